@@ -152,7 +152,7 @@ class _Decoding:
         sample_bytes = SAMPLE_BYTES * reader.channels
         if self.max_bytes is not None and self.max_bytes < allowed * sample_bytes:
             allowed = max(self.max_bytes, 0) // sample_bytes
-            cause = f"needs more than the {max(self.max_bytes, 0) / 1e6:.1f} MB of memory left;"
+            cause = f"needs more than the {max(self.max_bytes, 0) / 1e6:.5g} MB of memory left;"
             cause += " free a buffer, or"
         return allowed, OverLimit(f"{label} {cause} load a part of it with offset and duration")
 

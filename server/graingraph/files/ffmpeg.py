@@ -23,6 +23,8 @@ FORMATS = (
     "mpegts,mxf,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv"
 )
 BLOCK_SAMPLES = 16_384
+# In samples. A packet said to last longer spans a gap in the time stamps.
+LONGEST_PACKET = 2**16
 
 
 class FFmpegReader:
@@ -47,7 +49,7 @@ class FFmpegReader:
             scale = float(stream.time_base or 0) * self.samplerate
             total = 0.0
             for packet in self._packets(container, stream, tick):
-                total += (packet.duration or 0) * scale
+                total += min(max(packet.duration or 0, 0) * scale, LONGEST_PACKET)
                 # The margin covers an encoder's padding, which is not decoded.
                 if total >= enough + BLOCK_SAMPLES:
                     return enough

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from graingraph.files import mpeg
+from graingraph.files import flac, mpeg
 from graingraph.files.source import Source
 
 ByteOrder = Literal["little", "big"]
@@ -139,7 +139,9 @@ def _samples_end_at(source: Source, layout: Chunks, end: int, length: int) -> bo
 def _review_flac(source: Source) -> Header:
     # The count is the low 36 bits of this field of STREAMINFO, and 0 stands for "unknown".
     other_bits, count = divmod(int.from_bytes(source.peek(21, 5)), 2**36)
-    source.patch(21, (other_bits * 2**36).to_bytes(5))
+    # Calling it unknown would do for reading, but libFLAC then takes seconds to seek.
+    length = min(flac.length_by_frames(source) or count, 2**36 - 1)
+    source.patch(21, (other_bits * 2**36 + length).to_bytes(5))
     return Header(promised_samples=count)
 
 

@@ -74,7 +74,7 @@ def output_path(
         raise BadArgument(f"{quoted(text)} is not a usable path; name a file to write")
     place, path = next((option for option in options if _is_folder(option[1].parent)), options[-1])
 
-    if confined and (os.path.lexists(path) or os.path.lexists(_respelled(place.absolute()))):
+    if confined and (os.path.lexists(path) or os.path.lexists(_respelled(_tidied(place)))):
         raise Denied(f"{quoted(text)} already exists, and a remote peer may not replace it; use a new name")
     if _is_folder(path) or _unquoted(text).endswith(("/", os.sep)):
         raise BadArgument(f"{quoted(path)} is a folder; add a name for the file")
@@ -121,11 +121,11 @@ def _spellings(text: str) -> Iterator[Path]:
             # The start-up disk is listed there too, so a volume that is mounted is the one meant.
             both = [on_volume, Path("/", volume[2])]
             yield from both if _is_folder(VOLUMES / volume[1]) else reversed(both)
+        elif form == "~" or form.startswith(("~/", f"~{os.sep}")):
+            # Unlike Path's, this one does not raise for an account without a home.
+            yield Path(os.path.expanduser(form))  # noqa: PTH111
         else:
             yield Path(form)
-            if form.startswith("~"):
-                # Unlike Path's, this one leaves an unknown user alone: `~take.wav` is a file's name.
-                yield Path(os.path.expanduser(form))  # noqa: PTH111
 
 
 def _from_file_url(host: str, escaped: str) -> Path:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from graingraph.errors import Unreadable
 from graingraph.files import mpeg
-from graingraph.files.headers import Header
+from graingraph.files.headers import LONGEST_OGG_PAGE, Header
 from graingraph.files.source import Source
 
 Block = NDArray[np.floating[Any]]
@@ -67,7 +67,7 @@ class SoundfileReader:
             self.channels: int = file.channels
             self._format: str = file.format
             self._subtype: str = file.subtype
-            self._stated: int = file.frames if file.frames < UNKNOWN_LENGTH else self._promised
+            self._stated: int = file.frames if file.frames < UNKNOWN_LENGTH else 0
         # libsndfile takes whatever starts with eleven set bits for MPEG, such as UTF-16 text.
         if self._format == "MP3" and not mpeg.has_frames(source, 0):
             raise CannotDecode
@@ -77,8 +77,6 @@ class SoundfileReader:
 
     def measure(self, enough: int, tick: Tick) -> int:
         if self._stated >= enough:
-            return enough if self._holds(enough, tick) else 0
-        if self._format == "FLAC" and self._holds(self._stated + 1, tick):
             return enough if self._holds(enough, tick) else 0
         return self._stated
 
@@ -147,8 +145,10 @@ class SoundfileReader:
             position += count
         if self._stopped_early(position, failed):
             raise CannotDecode
+        # Ogg's decoders pass over a bad page without a word.
+        skipped = self._format == "OGG" and position < self._stated - self.samplerate // 100
         # A tag after the last frame of a FLAC file is a failure too, but nothing is lost.
-        self.damaged = failed and not 0 < self._promised <= position
+        self.damaged = skipped or (failed and not 0 < self._promised <= position)
 
     def _stopped_early(self, position: int, failed: bool) -> bool:
         """Whether sound is left that FFmpeg would reach."""
@@ -156,6 +156,8 @@ class SoundfileReader:
         if self._mpeg:
             # libsndfile stops at a length guessed from the first frame, and at a change of format.
             return unread and (failed or mpeg.has_frames(self._source, self._source.tell()))
+        if self._format == "OGG":
+            return self._source.size - self._source.tell() > LONGEST_OGG_PAGE
         return self._format == "FLAC" and failed and unread and not 0 < self._promised <= position
 
 
