@@ -1,0 +1,89 @@
+"""The beat spectrum and the beat (paper 3.3), refined from whole frames to a fraction of a sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graingraph.analysis.distance import NO_DISTANCE, distances
+from graingraph.analysis.envelope import STEP, attack_envelope
+from graingraph.analysis.frames import Frames
+from graingraph.arrays import Floats, Floats2D
+
+SHORTEST_SECONDS = 0.1
+LONGEST_SECONDS = 4.0
+_PEAKS = 3
+_LEAST_PROMINENCE = 0.002
+_PAIRS = 700_000
+_REFINED_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Beat:
+    spectrum: Floats  # eq. 8, by lag in frames
+    period: float  # in samples; 0 if nothing repeats
+
+
+def find_beat(samples: Floats2D, frames: Frames) -> Beat:
+    """The earliest of the beat spectrum's three highest peaks."""
+    from scipy.signal import find_peaks
+
+    spectrum = beat_spectrum(frames)
+    lags, found = find_peaks(spectrum, prominence=_LEAST_PROMINENCE)
+    prominence = found["prominences"] * (lags >= SHORTEST_SECONDS * frames.per_second)
+    if not prominence.any():
+        return Beat(spectrum, 0.0)
+    # Ripples on the slope that falls from lag 0 are high without being repetitions.
+    lags = lags[prominence >= 0.3 * prominence.max()]
+    lag = int(lags[np.argsort(-spectrum[lags])[:_PEAKS]].min())
+    return Beat(spectrum, _refined(samples, frames, _summit(spectrum, lag) * frames.hop))
+
+
+def beat_spectrum(frames: Frames) -> Floats:
+    """The mean similarity of frames at each lag, up to half the recording or LONGEST_SECONDS.
+
+    A long recording's means are taken over a random sample of its frames.
+    """
+    lags = np.arange(min(frames.count // 2 + 2, int(LONGEST_SECONDS * frames.per_second) + 2, frames.count))
+    sources = np.random.default_rng(0).permutation(frames.count)[: _PAIRS // len(lags)].astype(np.int32)
+    apart = distances(frames, sources, sources[:, None] + lags.astype(np.int32))
+    real = apart < NO_DISTANCE
+    spectrum: Floats = 1 - (apart * real).sum(axis=0) / np.maximum(real.sum(axis=0), 1)
+    return spectrum.astype(np.float32)
+
+
+def _summit(curve: Floats, peak: int) -> float:
+    """The top of the parabola through a peak and its two neighbours."""
+    before, at, after = curve[peak - 1 : peak + 2].tolist()
+    bend = before - 2 * at + after
+    return peak + (0.5 * (before - after) / bend if bend < 0 and at >= max(before, after) else 0.0)
+
+
+def _refined(samples: Floats2D, frames: Frames, period: float) -> float:
+    """Follow the attacks' autocorrelation out along the multiples of `period`.
+
+    The peak at the k-th multiple gives the period k times more precisely than the first.
+    """
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    length = min(len(samples), _REFINED_SECONDS * frames.samplerate)
+    start = (len(samples) - length) // 2
+    rises = attack_envelope(samples, frames.mix, start, start + length, span=frames.samplerate // 400)
+    rises -= rises.mean()
+    size = next_fast_len(2 * len(rises), real=True)
+    likeness = irfft(np.abs(rfft(rises, size)) ** 2, size)[: len(rises)]
+    if likeness[0] <= 0:
+        return period
+    likeness /= likeness[0] * np.linspace(1, 0, len(rises), endpoint=False, dtype=np.float32)
+
+    period, doubt, best = period / STEP, frames.hop / STEP, 0.15
+    slack = 0.004 * frames.samplerate / STEP
+    for multiple in range(1, int(0.8 * len(rises) / period) + 1):
+        reach = min(multiple * doubt + slack, period / 4)
+        low = max(1, round(multiple * period - reach))
+        high = min(len(rises) - 1, round(multiple * period + reach) + 1)
+        peak = low + int(likeness[low:high].argmax())
+        # Only a repetition about as true as the truest so far may move the estimate.
+        if likeness[peak] >= 0.9 * best:
+            best = max(best, min(float(likeness[peak]), 1.0))
+            period, doubt = _summit(likeness, peak) / multiple, slack / multiple
+    return period * STEP

@@ -1,0 +1,89 @@
+"""Spectral clustering of the graph (paper 3.5 and 4.2.1).
+
+The costly part, the eigenvectors, is kept, so that any number of clusters follows in milliseconds.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graingraph.analysis.distance import distance_matrix
+from graingraph.analysis.frames import Frames
+from graingraph.analysis.kmeans import nearest_centre, settle, spread_centres
+from graingraph.arrays import Floats2D, Ints
+
+MOST_CLUSTERS = 50
+SMALLEST_CLUSTER = 10
+THRESHOLD = 0.25
+LANDMARKS = 900
+
+
+@dataclass(frozen=True)
+class Embedding:
+    """The Laplacian's first eigenvectors, over up to LANDMARKS evenly spaced frames."""
+
+    vectors: Floats2D  # (landmarks, eigenvectors)
+    landmark: Ints  # for each frame, the landmark that sounds most like it
+    automatic: int  # twice the count that the eigengap suggests
+
+
+def embed(frames: Frames) -> Embedding:
+    """The eigenvectors of I − D^-½ W D^-½ (eq. 12) with the smallest eigenvalues."""
+    from scipy.linalg import eigh
+
+    chosen = np.linspace(0, frames.count - 1, min(frames.count, LANDMARKS)).round().astype(np.int32)
+    chosen, weights = _connected(chosen, distance_matrix(frames, chosen))
+    scale = 1 / np.sqrt(weights.sum(axis=1))
+    laplacian = np.eye(len(chosen), dtype=np.float32) - scale[:, None] * weights * scale
+    wanted = min(MOST_CLUSTERS + 1, len(chosen))
+    try:
+        values, vectors = eigh(laplacian, subset_by_index=(0, wanted - 1), check_finite=False)
+    except np.linalg.LinAlgError:
+        values = np.empty(0)
+    if len(values) < wanted:
+        # The fast solver can give up on many equal eigenvalues, as identical frames have.
+        values, vectors = np.linalg.eigh(laplacian)
+    suggested = 1 + int(np.diff(values[:wanted]).argmax()) if wanted > 1 else 1
+    landmark = nearest_centre(frames.roots, frames.roots[chosen])
+    return Embedding(vectors[:, :wanted].astype(np.float32), landmark, min(2 * suggested, MOST_CLUSTERS))
+
+
+def _connected(chosen: Ints, matrix: Floats2D) -> tuple[Ints, Floats2D]:
+    """The frames that belong to a sizeable part of the graph, and eq. 10's weights between them.
+
+    Each isolated frame would add a zero eigenvalue, and so ask for a cluster of its own.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    # Where few frames are as close as the usual threshold, it rises until half of them have company.
+    company = min(SMALLEST_CLUSTER, len(chosen)) - 1
+    linked = matrix <= max(THRESHOLD, np.median(np.partition(matrix, company, axis=1)[:, company]))
+    _, parts = connected_components(linked, directed=False)
+    sizes = np.bincount(parts)
+    largest = np.argsort(-sizes, kind="stable")[:MOST_CLUSTERS]
+    keep = np.isin(parts, largest[sizes[largest] > company])
+    return chosen[keep], np.where(linked, 1 - matrix, 0)[keep][:, keep]
+
+
+def cluster_labels(embedding: Embedding, count: int = 0) -> Ints:
+    """A label per frame, numbered by first appearance. `count` 0 is automatic; small clusters are merged."""
+    count = min(count or embedding.automatic, MOST_CLUSTERS, embedding.vectors.shape[1])
+    points = embedding.vectors[:, :count]
+    points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), np.float32(1e-6))
+    centres, labels = settle(points, spread_centres(points, count), rounds=30)
+
+    frames_each = np.bincount(embedding.landmark, minlength=len(points))
+    sizes = np.bincount(labels, frames_each, len(centres))
+    alive = np.ones(len(centres), np.bool_)
+    while alive.sum() > 1 and sizes[alive].min() < SMALLEST_CLUSTER:
+        small = np.where(alive, sizes, np.inf).argmin()
+        alive[small] = False
+        nearest = np.where(alive, np.linalg.norm(centres - centres[small], axis=1), np.inf).argmin()
+        labels[labels == small] = nearest
+        sizes[nearest] += sizes[small]
+
+    by_frame = labels[embedding.landmark]
+    first_seen = np.full(len(centres), len(by_frame))
+    np.minimum.at(first_seen, by_frame, np.arange(len(by_frame)))
+    numbered: Ints = np.argsort(np.argsort(first_seen)).astype(np.int32)[by_frame]
+    return numbered

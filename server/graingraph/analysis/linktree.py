@@ -1,0 +1,103 @@
+"""A KD-tree over the links, seen as points (start frame, end frame) (paper 4.1.1).
+
+Each node knows the least distance below it, so one tree serves every threshold.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graingraph.analysis.frames import Frames
+from graingraph.analysis.graph import Graph, neighbourhood
+from graingraph.arrays import Floats, Ints2D
+from graingraph.compiled import entry, realtime
+
+INDEXED_LINKS = 16
+_LEAF_LINKS = 128
+
+# A node's columns: its run of points, and the box around them. Node n has the children 2n and 2n + 1.
+FIRST, STOP, LEAST_START, MOST_START, LEAST_END, MOST_END = range(6)
+
+
+@dataclass(frozen=True)
+class LinkTree:
+    points: Ints2D  # (links, 2), start before end
+    distances: Floats
+    nodes: Ints2D
+    least_distance: Floats  # for each node
+
+
+def link_tree(frames: Frames, graph: Graph) -> LinkTree:
+    """Index every link of a complete graph, or else each frame's INDEXED_LINKS nearest distant ones.
+
+    Only links between playable frames are indexed.
+    """
+    playable, gap = frames.playable(), neighbourhood(frames)
+    capacity = graph.link_count // 2 if graph.complete else frames.count * INDEXED_LINKS
+    points, lengths = np.empty((capacity, 2), np.int32), np.empty(capacity, np.float32)
+    used = 0
+    for first in range(0, frames.count, 1024):
+        targets = graph.targets[first : first + 1024]
+        sources = np.arange(first, first + len(targets), dtype=np.int32)[:, None]
+        keep = playable[sources] & playable[targets]
+        if graph.complete:
+            keep &= targets > sources
+        else:
+            keep &= np.abs(targets - sources) > gap
+            keep &= np.cumsum(keep, axis=1, dtype=np.int16) <= INDEXED_LINKS
+        here, there = np.repeat(sources, keep.sum(axis=1)), targets[keep]
+        run = slice(used, used + len(here))
+        points[run, 0], points[run, 1] = np.minimum(here, there), np.maximum(here, there)
+        lengths[run] = graph.distances[first : first + 1024][keep]
+        used = run.stop
+    points.resize((used, 2), refcheck=False)
+    lengths.resize(used, refcheck=False)
+    node_count = 2 << (used // _LEAF_LINKS).bit_length()
+    tree = LinkTree(points, lengths, np.zeros((node_count, 6), np.int32), np.empty(node_count, np.float32))
+    _build(tree.points, tree.distances, tree.nodes, tree.least_distance)
+    return tree
+
+
+@entry
+def _build(points: Ints2D, distances: Floats, nodes: Ints2D, least_distance: Floats) -> None:
+    nodes[1, STOP] = len(points)
+    for node in range(1, len(nodes)):
+        box = nodes[node]
+        first, stop = box[FIRST], box[STOP]
+        least_distance[node] = _bound(points[first:stop], distances[first:stop], box)
+        if 2 * node < len(nodes):
+            wide = box[MOST_START] - box[LEAST_START] >= box[MOST_END] - box[LEAST_END]
+            middle = first + _split(points[first:stop], distances[first:stop], 0 if wide else 1)
+            nodes[2 * node, FIRST], nodes[2 * node, STOP] = first, middle
+            nodes[2 * node + 1, FIRST], nodes[2 * node + 1, STOP] = middle, stop
+
+
+@realtime
+def _bound(points: Ints2D, distances: Floats, box: np.ndarray) -> np.float32:
+    least_start = least_end = np.int32(2**31 - 1)
+    most_start = most_end = np.int32(0)
+    least = np.float32(np.inf)
+    for index in range(len(distances)):
+        least_start, most_start = min(least_start, points[index, 0]), max(most_start, points[index, 0])
+        least_end, most_end = min(least_end, points[index, 1]), max(most_end, points[index, 1])
+        least = min(least, distances[index])
+    box[LEAST_START], box[MOST_START] = least_start, most_start
+    box[LEAST_END], box[MOST_END] = least_end, most_end
+    return least
+
+
+@realtime
+def _split(points: Ints2D, distances: Floats, axis: int) -> int:
+    """Move the points below the mean along `axis` to the front, and return how many they are."""
+    total = 0
+    for index in range(len(distances)):
+        total += points[index, axis]
+    mean, below = total // max(1, len(distances)), 0
+    for index in range(len(distances)):
+        # Swapping every point, wanted or not, is faster than a branch that cannot be predicted.
+        start, end, distance = points[index, 0], points[index, 1], distances[index]
+        points[index, 0], points[index, 1] = points[below, 0], points[below, 1]
+        distances[index] = distances[below]
+        points[below, 0], points[below, 1], distances[below] = start, end, distance
+        below += int((end if axis else start) <= mean)
+    return below

@@ -1,0 +1,54 @@
+"""The whole analysis of one recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graingraph import limits
+from graingraph.analysis.beat import Beat, find_beat
+from graingraph.analysis.clusters import Embedding, cluster_labels, embed
+from graingraph.analysis.frames import Frames, mel_spectrogram, mix_weights, normalise
+from graingraph.analysis.graph import Graph, link_graph
+from graingraph.analysis.linktree import LinkTree, link_tree
+from graingraph.analysis.onsets import Onsets, find_onsets, spectral_flux, successive_distance
+from graingraph.analysis.settings import Progress, Settings, no_progress, stage
+from graingraph.arrays import Flags, Floats2D, Ints
+from graingraph.errors import OverLimit
+
+
+@dataclass(frozen=True)
+class Analysis:
+    frames: Frames
+    playable: Flags  # `frames.playable()`
+    graph: Graph
+    tree: LinkTree
+    onsets: Onsets
+    beat: Beat
+    embedding: Embedding
+    labels: Ints  # the automatic clusters
+
+
+def analyze(
+    samples: Floats2D, samplerate: int, settings: Settings | None = None, progress: Progress = no_progress
+) -> Analysis:
+    """Analyse `samples`, shaped (samples, channels) or (samples,)."""
+    settings = settings or Settings()
+    samples = np.asarray(samples, np.float32).reshape(len(samples), -1)
+    if len(samples) // settings.hop > limits.RECORDING_FRAMES:
+        raise OverLimit(
+            f"a hop of {settings.hop} cuts this recording into over {limits.RECORDING_FRAMES} frames; "
+            "raise hop, or load a part with offset and duration"
+        )
+    mix = mix_weights(samples)
+    bands, level = mel_spectrogram(samples, mix, samplerate, settings, stage(progress, 0, 0.15))
+    flux = spectral_flux(bands, samplerate / settings.hop)
+    frames = Frames(*normalise(bands), level, mix, samplerate, len(samples), settings.window, settings.hop)
+    detection = flux if settings.onset_method == "flux" else successive_distance(frames)
+    onsets = find_onsets(samples, frames, detection, settings.onset_method)
+    beat = find_beat(samples, frames)
+    progress(0.2)
+    graph = link_graph(frames, stage(progress, 0.2, 0.9))
+    tree = link_tree(frames, graph)
+    progress(0.95)
+    embedding = embed(frames)
+    return Analysis(frames, frames.playable(), graph, tree, onsets, beat, embedding, cluster_labels(embedding))

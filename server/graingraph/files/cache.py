@@ -1,0 +1,101 @@
+"""Results kept on disk, in a folder of bounded size. Whatever goes wrong here costs only the entry.
+
+An entry is a dataclass of arrays, numbers, text and further dataclasses. It is stored as a NumPy
+archive, whose checksums reveal damage, and is read without pickle.
+"""
+
+import contextlib
+import dataclasses
+import logging
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar, get_origin, get_type_hints
+
+import numpy as np
+import platformdirs
+
+from graingraph.errors import Failure
+from graingraph.files.atomic import replacing
+
+Entry = TypeVar("Entry")
+
+BUDGET_BYTES = 2 * 2**30
+_SUFFIX = ".analysis.npz"
+_ABANDONED_SECONDS = 3600
+
+log = logging.getLogger(__name__)
+
+
+def cache_folder() -> Path:
+    chosen = os.environ.get("GRAINGRAPH_CACHE")
+    usual = platformdirs.user_cache_path("graingraph", appauthor=False) / "analyses"
+    return Path(chosen).expanduser() if chosen else usual
+
+
+def fetch(key: str, kind: type[Entry]) -> Entry | None:
+    """The entry stored under `key`, or None if it is absent or damaged."""
+    path = cache_folder() / (key + _SUFFIX)
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            if archive["key"].item() != key:
+                return None
+            entry: Entry = _build(kind, archive, "")
+    except Exception:  # Damage shows as almost any error, from zipfile, NumPy or the system.
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    return entry
+
+
+def store(key: str, entry: object) -> None:
+    """Keep `entry`, dropping the longest unused ones to make room. A very large one is not kept."""
+    arrays: dict[str, Any] = {name: np.asarray(value) for name, value in leaves(entry)}
+    size = sum(array.nbytes for array in arrays.values())
+    if size > BUDGET_BYTES // 2:
+        return
+    folder = cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        _make_room(folder, BUDGET_BYTES - size)
+        with replacing(folder / (key + _SUFFIX)) as temporary, temporary.open("wb") as file:
+            np.savez(file, key=key, **arrays)
+    except (OSError, Failure) as error:
+        log.warning("the analysis was not cached: %s", error)
+
+
+def leaves(entry: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value in a nest of dataclasses, with its dotted name."""
+    for field in dataclasses.fields(entry):
+        value = getattr(entry, field.name)
+        if dataclasses.is_dataclass(value):
+            yield from leaves(value, f"{prefix}{field.name}.")
+        else:
+            yield prefix + field.name, value
+
+
+def _build(kind: Any, archive: Any, name: str) -> Any:
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        prefix, hints = name + "." if name else "", get_type_hints(kind)
+        return kind(**{f.name: _build(hints[f.name], archive, prefix + f.name) for f in dataclasses.fields(kind)})
+    array = archive[name]
+    if get_origin(kind) is tuple:
+        return tuple(array.tolist())
+    return kind(array.item()) if kind in (int, float, str) else array
+
+
+def _make_room(folder: Path, allowed: int) -> None:
+    for part in folder.glob(f".{'[0-9a-f]' * 16}.part"):
+        with contextlib.suppress(OSError):
+            if time.time() - part.stat().st_mtime > _ABANDONED_SECONDS:
+                part.unlink()
+    entries = []
+    for path in folder.glob("*" + _SUFFIX):
+        with contextlib.suppress(OSError):  # Another process may have just dropped it.
+            status = path.stat()
+            entries.append((status.st_mtime, status.st_size, path))
+    for _, size, path in sorted(entries, reverse=True):
+        allowed -= size
+        if allowed < 0:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,16 @@
+"""The kinds of voice. Each is one module with a parameter table, its preparation and its kernel."""
+
+from graingraph.errors import BadArgument, quoted, suggestion
+from graingraph.voices.base import Voice
+from graingraph.voices.granulator import Granulator
+from graingraph.voices.looper import Looper
+from graingraph.voices.montage import Montage
+
+KINDS: dict[str, type[Voice]] = {kind.kind: kind for kind in (Looper, Granulator, Montage)}
+
+
+def kind_named(name: str) -> type[Voice]:
+    if name not in KINDS:
+        hint = suggestion(name, KINDS, f"there are: {', '.join(KINDS)}")
+        raise BadArgument(f"there is no kind of voice {quoted(name)}{hint}")
+    return KINDS[name]

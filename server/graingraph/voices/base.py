@@ -1,0 +1,189 @@
+"""What every kind of voice shares: the common parameters, and a player in the engine."""
+
+import ctypes
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Any, ClassVar, NamedTuple
+
+from numba import types
+
+from graingraph import limits
+from graingraph.compiled import c_function
+from graingraph.engine.core import Engine
+from graingraph.engine.line import Line
+from graingraph.engine.player import new_player
+from graingraph.engine.rings import AT_ONCE
+from graingraph.engine.structs import Struct
+from graingraph.errors import BadArgument
+from graingraph.files.recording import Recording
+from graingraph.parameters import Parameter, Table, Value
+
+JUMP = 1  # the code of a kernel's event, with the samples that it left and landed on
+NO_SEEK = -1.0
+SHORTEST_FADE = 0.002
+FROM_NAME = -1
+
+COMMON = (
+    Parameter("play", "switch", 1, "Sound, or fade out and hold the place"),
+    Parameter("gain", "float", 0.5, "Linear; at 1 and centre pan each channel has the source's level", 0, 4),
+    Parameter("pan", "float", 0.0, "From left to right; turns the far side down", -1, 1),
+    Parameter("out", "int", 0, "First output channel", 0, limits.OUTPUT_CHANNELS - 1),
+    Parameter("rate", "float", 1.0, "Speed and pitch, as on tape", 0.125, 4),
+    Parameter("fade", "float", 0.02, "Time to start, stop, be freed or change source", SHORTEST_FADE, 60, "s"),
+    Parameter("seed", "int", FROM_NAME, "Seed of the random choices; -1 takes it from the voice's name", -1, 2**31 - 1),
+    Parameter("source", "text", "", "The buffer to play; a change crossfades"),
+)
+THRESHOLD = Parameter("threshold", "float", 0.25, "Largest distance across a link")
+LEVEL_TOLERANCE = Parameter("level_tolerance", "float", 9.0, "Largest change of level across a link", 0, 120, "dB")
+ALIGN = Parameter("align", "switch", 1, "Land on the sample that matches best; 0 keeps to the frames' grid")
+
+_KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
+_PLAYER_SETTINGS = ("play", "gain", "pan", "out", "rate", "fade")
+
+
+class Event(NamedTuple):
+    """A kind of message that subscribers get on `/voice/<v>/<name>`."""
+
+    name: str
+    arguments: tuple[str, ...]
+    help: str
+
+
+POSITION = Event("position", ("position",), "Where the voice is playing, 20 times a second")
+JUMP_EVENT = Event("jump", ("from", "to"), "The voice has jumped between two positions")
+
+
+class Voice(ABC):
+    """One kind of voice on one recording, from its start to the end of its last fade.
+
+    A subclass builds the state that its kernel works on, and turns parameters into writes to it.
+    """
+
+    kind: ClassVar[str]
+    summary: ClassVar[str]
+    parameters: ClassVar[Table]
+    events: ClassVar[tuple[Event, ...]]
+    # Names that set several parameters at once.
+    groups: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # Parameters that a running kernel cannot take: a change crossfades to a new voice.
+    rebuilding: ClassVar[frozenset[str]] = frozenset()
+    state_type: ClassVar[type[Struct]]
+    kernel: ClassVar[Callable[[Any, Line, int], None]]
+
+    def __init__(
+        self, engine: Engine, recording: Recording, values: Mapping[str, Value], name: str = ""
+    ) -> None:
+        self.engine, self.recording, self.name = engine, recording, name
+        self.values = {**self.parameters.defaults(), **values}
+        # The latest of the events that describe a state, such as the loop; and those not yet sent.
+        self.notices: dict[str, tuple[Value, ...]] = {}
+        self.unsent: set[str] = set()
+        self.number = 0
+        self._time = self._last_time = AT_ONCE
+        self._due: dict[tuple[int, str], int] = {}
+        sound = recording.sound
+        self.state = self.prepare()
+        self.player = new_player(self.compile().address, self.state, sound.samplerate, sound.channels, engine.channels)
+        self.player.line.reporting = JUMP_EVENT in self.events
+        self.update(self.values)
+
+    @classmethod
+    @cache
+    def compile(cls) -> Any:
+        return c_function(cls.kernel, types.void(cls.state_type._numba_type_, Line._numba_type_, types.int64))
+
+    @classmethod
+    def parse(cls, pairs: Iterable[tuple[str, object]]) -> tuple[dict[str, Value], list[BadArgument]]:
+        """The values of the good pairs, and what is wrong with the others."""
+        values: dict[str, Value] = {}
+        errors = []
+        for name, raw in pairs:
+            try:
+                if name in cls.groups and isinstance(raw, tuple):
+                    members = cls.groups[name]
+                    values.update(cls.grouped(name, cls.parameters.parse(zip(members, raw, strict=True))))
+                else:
+                    values[name] = cls.parameters[name].parse(raw)
+            except BadArgument as error:
+                errors.append(error)
+        return values, errors
+
+    @classmethod
+    def grouped(cls, group: str, values: dict[str, Value]) -> dict[str, Value]:
+        """A chance to adjust the values that were given together as `group`."""
+        return values
+
+    @abstractmethod
+    def prepare(self) -> Struct:
+        """Build the kernel's state."""
+
+    @abstractmethod
+    def apply(self, changed: Mapping[str, Value]) -> None:
+        """Bring the state in line with the `changed` parameters, by calls of `write`."""
+
+    @abstractmethod
+    def go_to(self, position: float) -> None:
+        """Move to a position 0–1, by calls of `write`."""
+
+    @property
+    @abstractmethod
+    def sample(self) -> int:
+        """Where in the recording the voice is now."""
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Do what would otherwise burden the audio thread's first block."""
+
+    @property
+    def position(self) -> float:
+        return min(max(self.sample / len(self.recording.sound.samples), 0.0), 1.0)
+
+    @property
+    def seed(self) -> int:
+        seed = int(self.values["seed"])
+        return zlib.crc32(self.name.encode()) if seed == FROM_NAME else seed
+
+    def run_kernel(self, line: Line, count: int) -> None:
+        """Run the kernel on this thread. Only before `start`."""
+        _KERNEL(self.player.kernel)(self.state.address, line.address, count)
+
+    def number_of(self, name: str) -> float:
+        return float(self.values[name])
+
+    def start(self, time: int = AT_ONCE) -> None:
+        self.warm_up()
+        self.number = self.engine.start(self.player, self.state, time)
+        self._last_time = time
+
+    def update(self, changed: Mapping[str, Value], time: int = AT_ONCE) -> None:
+        self.values.update(changed)
+        self._time = time
+        self.forward(changed, self.player, _PLAYER_SETTINGS)
+        self.apply(changed)
+
+    def seek(self, position: float, time: int = AT_ONCE) -> None:
+        self._time = time
+        self.go_to(position)
+
+    def free(self, time: int = AT_ONCE) -> None:
+        self.engine.free(self.number, max(time, self._last_time))
+
+    def write(self, struct: Struct, name: str, value: float) -> None:
+        """Set a float that the audio thread reads. A write never overtakes an earlier one to that float."""
+        if not self.number:
+            setattr(struct, name, value)
+            return
+        time = self._due[struct.address, name] = max(self._time, self._due.get((struct.address, name), AT_ONCE))
+        self._last_time = max(self._last_time, time)
+        self.engine.write(struct, name, value, time)
+
+    def forward(self, changed: Mapping[str, Value], struct: Struct, names: Iterable[str]) -> None:
+        """Write those of `names` that have changed to the fields of the same names."""
+        for name in names:
+            if name in changed:
+                self.write(struct, name, float(changed[name]))
+
+    def notify(self, event: str, *arguments: Value) -> None:
+        self.notices[event] = arguments
+        self.unsent.add(event)

@@ -1,0 +1,59 @@
+"""Rendering without a device, by the same engine."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from graingraph.arrays import Floats2D
+from graingraph.engine.core import Engine
+from graingraph.engine.limiter import LATENCY
+from graingraph.files.recording import Recording
+from graingraph.parameters import Value
+from graingraph.voices.base import JUMP, Voice
+
+
+class Studio:
+    """An engine that runs as fast as it is asked to. Commands' times are samples of its output."""
+
+    def __init__(self, samplerate: int, channels: int, blocksize: int = 4096) -> None:
+        self.engine = Engine(samplerate, channels)
+        self._blocksize = blocksize
+        self._driver = self.engine.new_driver(channels)
+        self.engine.hand_to(self._driver)
+        self._rates: dict[int, int] = {}
+        self._jumps: list[tuple[float, float, float]] = []
+
+    def add(
+        self, kind: type[Voice], recording: Recording, values: Mapping[str, Value], *, time: int = 0, trace: bool = False
+    ) -> Voice:
+        voice = kind(self.engine, recording, values)
+        voice.player.line.reporting = trace
+        voice.start(time)
+        self._rates[voice.number] = recording.sound.samplerate
+        return voice
+
+    @property
+    def jumps(self) -> list[tuple[float, float, float]]:
+        """The traced voices' jumps so far: output time, from and to, in seconds."""
+        heard = (self.engine.clock - LATENCY) / self.engine.samplerate
+        return [jump for jump in self._jumps if jump[0] < heard]
+
+    def blocks(self, count: int) -> Iterator[Floats2D]:
+        """The next `count` samples, a block at a time, without the limiter's delay."""
+        if self.engine.clock == 0:
+            self._block(LATENCY)
+        for done in range(0, count, self._blocksize):
+            yield self._block(min(self._blocksize, count - done))
+
+    def render(self, seconds: float) -> Floats2D:
+        return np.concatenate(list(self.blocks(round(seconds * self.engine.samplerate))))
+
+    def _block(self, count: int) -> Floats2D:
+        out = np.empty((count, self.engine.channels), np.float32)
+        self.engine.flush()
+        self.engine.render(self._driver, out)
+        for number, code, time, left, landed in self.engine.poll():
+            if code == JUMP:
+                rate = self._rates[number]
+                self._jumps.append((time / self.engine.samplerate, left / rate, landed / rate))
+        return out
