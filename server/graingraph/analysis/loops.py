@@ -84,7 +84,9 @@ def nearest_loop(
 
 def _measured(analysis: Analysis, start: int, end: int, **flags: bool) -> Loop:
     frames = analysis.frames
-    ends = np.array([[min(round(sample / frames.hop), frames.count - 1) for sample in (start, end)]], np.int32)
+    ends = np.array(
+        [[min(round(sample / frames.hop), frames.count - 1) for sample in (start, end)]], np.int32
+    )
     return Loop(start, end, float(distances(frames, ends[0, :1], ends[:, 1:])[0, 0]), **flags)
 
 

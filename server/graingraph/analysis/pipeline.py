@@ -51,4 +51,6 @@ def analyze(
     tree = link_tree(frames, graph)
     progress(0.95)
     embedding = embed(frames)
-    return Analysis(frames, frames.playable(), graph, tree, onsets, beat, embedding, cluster_labels(embedding))
+    return Analysis(
+        frames, frames.playable(), graph, tree, onsets, beat, embedding, cluster_labels(embedding)
+    )

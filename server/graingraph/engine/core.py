@@ -24,7 +24,8 @@ _COMMANDS = 2**15
 _EVENTS = 2**14
 _HISTORY = 2**19
 
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p, ctypes.c_void_p, ctypes.c_ulong], *[ctypes.c_void_p, ctypes.c_ulong, ctypes.c_void_p])
+_POINTER, _COUNT = ctypes.c_void_p, ctypes.c_ulong
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, _POINTER, _POINTER, _COUNT, _POINTER, _COUNT, _POINTER)
 
 
 class Engine:

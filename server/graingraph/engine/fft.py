@@ -89,7 +89,12 @@ def forward(fft: Fft, signal: Floats, real: Floats, imaginary: Floats) -> None:
     for k in range(half):
         re[k], im[k] = signal[np.uint64(2 * k)], signal[np.uint64(2 * k + 1)]
     result = _passes(fft)
-    mixed_re, mixed_im, re, im = scratch[result], scratch[result + 1], scratch[2 - result], scratch[3 - result]
+    mixed_re, mixed_im, re, im = (
+        scratch[result],
+        scratch[result + 1],
+        scratch[2 - result],
+        scratch[3 - result],
+    )
     for k in range(half):
         re[k], im[k] = mixed_re[np.uint32(reversal[k])], mixed_im[np.uint32(reversal[k])]
     re[half], im[half] = re[0], im[0]

@@ -106,15 +106,13 @@ def _match(a: Floats, b: Floats) -> float:
 
 
 @realtime
-def _thin(signal: Floats, factor: int, out: Floats) -> Floats:
+def _thin(signal: Floats, factor: int, out: Floats) -> None:
     """Sums of `factor` samples."""
-    count = len(signal) // factor
-    for index in range(count):
+    for index in range(len(out)):
         total, group = np.float32(0), signal[index * factor :]
         for within in range(factor):
             total += group[within]
         out[index] = total
-    return out[:count]
 
 
 @realtime
@@ -127,7 +125,12 @@ def best_shift(head: Head, leave: int, land: int, reach: int) -> int:
     _read_mix(head, leave - head.seam // 2, here)
     _read_mix(head, land - head.seam // 2 - reach, there)
     factor = max(1, head.seam // _COARSE_LENGTH)
-    coarse_here, coarse_there = _thin(here, factor, head.coarse_here), _thin(there, factor, head.coarse_there)
+    coarse_here, coarse_there = (
+        head.coarse_here[: len(here) // factor],
+        head.coarse_there[: len(there) // factor],
+    )
+    _thin(here, factor, coarse_here)
+    _thin(there, factor, coarse_there)
     scores = head.scores[: len(coarse_there) - len(coarse_here) + 1]
     for lag in range(len(scores)):
         scores[lag] = _match(coarse_here, coarse_there[lag:])

@@ -17,7 +17,9 @@ from graingraph.engine.structs import Struct, resident
 
 _LEVEL_FRAMES = 16
 _TINY = np.float32(1e-30)
-_SINE = tuple(np.float32((-1) ** n * (2 * math.pi) ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(5))
+_SINE = tuple(
+    np.float32((-1) ** n * (2 * math.pi) ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(5)
+)
 
 
 class Resynthesis(Struct):
@@ -169,7 +171,12 @@ def _find_turns(state: Resynthesis) -> None:
 @vectorised
 def _synthesise(state: Resynthesis) -> float:
     """Turn the bins and add the frame to the sum. Return the energy by which the sum grows."""
-    window, frame, turn_re, turn_im = state.synthesis_window, state.frame, state.turn_real, state.turn_imaginary
+    window, frame, turn_re, turn_im = (
+        state.synthesis_window,
+        state.frame,
+        state.turn_real,
+        state.turn_imaginary,
+    )
     part, growth = frame[len(frame) // 2 - len(window) // 2 :], np.float32(0)
     for channel in range(len(state.real)):
         real, imaginary, total = state.real[channel], state.imaginary[channel], state.sum[channel]

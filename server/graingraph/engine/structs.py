@@ -110,7 +110,11 @@ def _property(name: str, field: _Field) -> property:
     def hold(struct: Struct, value: Any) -> None:
         if dtype is None and value._numba_type_ == kind:
             struct._integers[word] = value.address
-        elif dtype is not None and (value.dtype, value.ndim, value.flags.c_contiguous) == (dtype, kind.ndim, 1):
+        elif dtype is not None and (value.dtype, value.ndim, value.flags.c_contiguous) == (
+            dtype,
+            kind.ndim,
+            1,
+        ):
             struct._integers[word : word + 1 + value.ndim] = (value.ctypes.data, *value.shape)
         else:
             raise TypeError(f"{name} must be {kind}")

@@ -9,7 +9,9 @@ from graingraph.errors import Failure, quoted
 
 
 def write_failure(path: Path, error: OSError) -> Failure:
-    return Failure(f"cannot write {quoted(path)}: {error.strerror or error}; free some space or choose another place")
+    return Failure(
+        f"cannot write {quoted(path)}: {error.strerror or error}; free some space or choose another place"
+    )
 
 
 @contextlib.contextmanager

@@ -78,7 +78,9 @@ def leaves(entry: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 def _build(kind: Any, archive: Any, name: str) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         prefix, hints = name + "." if name else "", get_type_hints(kind)
-        return kind(**{f.name: _build(hints[f.name], archive, prefix + f.name) for f in dataclasses.fields(kind)})
+        return kind(
+            **{f.name: _build(hints[f.name], archive, prefix + f.name) for f in dataclasses.fields(kind)}
+        )
     array = archive[name]
     if get_origin(kind) is tuple:
         return tuple(array.tolist())

@@ -65,7 +65,9 @@ def load_recording(
         )
         per_frame = 8 * (NEAREST_LINKS + DISTANT_LINKS) + 4 * settings.bands
         _check_size(path, sound.samples.nbytes + per_frame * (len(sound.samples) // settings.hop), max_bytes)
-        recording = Recording(sound, analyze(sound.samples, sound.samplerate, settings, stage(progress, 0.25, 1)))
+        recording = Recording(
+            sound, analyze(sound.samples, sound.samplerate, settings, stage(progress, 0.25, 1))
+        )
         if key and file_stamp(path) == before:
             cache.store(key, recording)
     _check_size(path, recording.nbytes, max_bytes)

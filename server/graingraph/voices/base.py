@@ -31,12 +31,23 @@ COMMON = (
     Parameter("pan", "float", 0.0, "From left to right; turns the far side down", -1, 1),
     Parameter("out", "int", 0, "First output channel", 0, limits.OUTPUT_CHANNELS - 1),
     Parameter("rate", "float", 1.0, "Speed and pitch, as on tape", 0.125, 4),
-    Parameter("fade", "float", 0.02, "Time to start, stop, be freed or change source", SHORTEST_FADE, 60, "s"),
-    Parameter("seed", "int", FROM_NAME, "Seed of the random choices; -1 takes it from the voice's name", -1, 2**31 - 1),
+    Parameter(
+        "fade", "float", 0.02, "Time to start, stop, be freed or change source", SHORTEST_FADE, 60, "s"
+    ),
+    Parameter(
+        "seed",
+        "int",
+        FROM_NAME,
+        "Seed of the random choices; -1 takes it from the voice's name",
+        -1,
+        2**31 - 1,
+    ),
     Parameter("source", "text", "", "The buffer to play; a change crossfades"),
 )
 THRESHOLD = Parameter("threshold", "float", 0.25, "Largest distance across a link")
-LEVEL_TOLERANCE = Parameter("level_tolerance", "float", 9.0, "Largest change of level across a link", 0, 120, "dB")
+LEVEL_TOLERANCE = Parameter(
+    "level_tolerance", "float", 9.0, "Largest change of level across a link", 0, 120, "dB"
+)
 ALIGN = Parameter("align", "switch", 1, "Land on the sample that matches best; 0 keeps to the frames' grid")
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
@@ -85,7 +96,9 @@ class Voice(ABC):
         self._due: dict[tuple[int, str], int] = {}
         sound = recording.sound
         self.state = self.prepare()
-        self.player = new_player(self.compile().address, self.state, sound.samplerate, sound.channels, engine.channels)
+        self.player = new_player(
+            self.compile().address, self.state, sound.samplerate, sound.channels, engine.channels
+        )
         self.player.line.reporting = JUMP_EVENT in self.events
         self.update(self.values)
 
@@ -174,7 +187,9 @@ class Voice(ABC):
         if not self.number:
             setattr(struct, name, value)
             return
-        time = self._due[struct.address, name] = max(self._time, self._due.get((struct.address, name), AT_ONCE))
+        time = self._due[struct.address, name] = max(
+            self._time, self._due.get((struct.address, name), AT_ONCE)
+        )
         self._last_time = max(self._last_time, time)
         self.engine.write(struct, name, value, time)
 

@@ -17,7 +17,17 @@ from graingraph.engine.resynthesis import Resynthesis, new_resynthesis, next_hop
 from graingraph.engine.structs import Struct, resident
 from graingraph.files.recording import Recording
 from graingraph.parameters import Parameter, Table, Value
-from graingraph.voices.base import ALIGN, COMMON, JUMP, LEVEL_TOLERANCE, NO_SEEK, POSITION, THRESHOLD, Event, Voice
+from graingraph.voices.base import (
+    ALIGN,
+    COMMON,
+    JUMP,
+    LEVEL_TOLERANCE,
+    NO_SEEK,
+    POSITION,
+    THRESHOLD,
+    Event,
+    Voice,
+)
 from graingraph.voices.walk import (
     NO_LINK,
     WALK_SETTINGS,
@@ -142,7 +152,9 @@ def _blend(state: GranulatorState, start: float, slope: float) -> None:
         own, synthesised = state.grain[channel], state.synthesised[channel]
         for index in range(state.hop):
             share = np.float32(start + slope * index)
-            own[index] = own[index] * equal_power(np.float32(1) - share) + synthesised[index] * equal_power(share)
+            own[index] = own[index] * equal_power(np.float32(1) - share) + synthesised[index] * equal_power(
+                share
+            )
 
 
 def _kernel(state: GranulatorState, line: Line, count: int) -> None:
@@ -154,7 +166,10 @@ def _kernel(state: GranulatorState, line: Line, count: int) -> None:
             state.used = 0
         size = min(count - done, state.hop - state.used)
         for channel in range(len(state.grain)):
-            copy(state.grain[channel, state.used : state.used + size], line.samples[channel, line.written + done :])
+            copy(
+                state.grain[channel, state.used : state.used + size],
+                line.samples[channel, line.written + done :],
+            )
         state.used += size
         done += size
 
@@ -206,7 +221,9 @@ class Granulator(Voice):
         LEVEL_TOLERANCE,
         randomness(0.1),
         forgetfulness(1.0),
-        Parameter("phase", "switch", 1, "Synthesise the phase, best for tones; 0 keeps the original, best for noise"),
+        Parameter(
+            "phase", "switch", 1, "Synthesise the phase, best for tones; 0 keeps the original, best for noise"
+        ),
         Parameter("clusters", "int", 0, "Number of clusters; 0 is automatic", 0, MOST_CLUSTERS),
         ALIGN,
         *COMMON,

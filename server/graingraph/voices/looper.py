@@ -10,7 +10,17 @@ from graingraph.engine.head import SHORTEST_FADE, Head, align, cut, leap, new_he
 from graingraph.engine.line import Line, report
 from graingraph.engine.structs import Struct
 from graingraph.parameters import Parameter, Table, Value
-from graingraph.voices.base import ALIGN, COMMON, JUMP, LEVEL_TOLERANCE, NO_SEEK, POSITION, THRESHOLD, Event, Voice
+from graingraph.voices.base import (
+    ALIGN,
+    COMMON,
+    JUMP,
+    LEVEL_TOLERANCE,
+    NO_SEEK,
+    POSITION,
+    THRESHOLD,
+    Event,
+    Voice,
+)
 
 _SEARCH = {"start", "end", "threshold", "level_tolerance", "quantize", "min_duration", "align"}
 # A quantised loop's length may move this far to match the waveform.

@@ -185,7 +185,9 @@ class Montage(Voice):
         Parameter("start", "float", 0.0, "Where to begin; a change goes there"),
         THRESHOLD,
         LEVEL_TOLERANCE,
-        Parameter("min_duration", "float", 0.25, "Shortest time between jumps", 0, limits.RECORDING_SECONDS, "s"),
+        Parameter(
+            "min_duration", "float", 0.25, "Shortest time between jumps", 0, limits.RECORDING_SECONDS, "s"
+        ),
         Parameter("min_distance", "float", 0.25, "Shortest jump", 0, limits.RECORDING_SECONDS, "s"),
         forgetfulness(2.0),
         randomness(1.0),

@@ -24,7 +24,13 @@ class Studio:
         self._jumps: list[tuple[float, float, float]] = []
 
     def add(
-        self, kind: type[Voice], recording: Recording, values: Mapping[str, Value], *, time: int = 0, trace: bool = False
+        self,
+        kind: type[Voice],
+        recording: Recording,
+        values: Mapping[str, Value],
+        *,
+        time: int = 0,
+        trace: bool = False,
     ) -> Voice:
         voice = kind(self.engine, recording, values)
         voice.player.line.reporting = trace

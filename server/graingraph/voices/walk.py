@@ -25,7 +25,9 @@ _CHAINS = 1024
 _KEEP_SEED = -1.0
 
 # `link` is an index into the frame's row of links. `earlier` is the last step's number on the same chain.
-_STEP = np.dtype([("time", "i8"), ("earlier", "i8"), ("frame", "i4"), ("link", "i4"), ("target", "i4")], align=True)
+_STEP = np.dtype(
+    [("time", "i8"), ("earlier", "i8"), ("frame", "i4"), ("link", "i4"), ("target", "i4")], align=True
+)
 Steps = Annotated[NDArray[np.void], _STEP, 1]
 
 
@@ -56,7 +58,9 @@ def randomness(default: float) -> Parameter:
 
 
 def forgetfulness(default: float) -> Parameter:
-    return Parameter("forgetfulness", "float", default, "Time before a link can be taken again", 0, LONGEST_MEMORY, "s")
+    return Parameter(
+        "forgetfulness", "float", default, "Time before a link can be taken again", 0, LONGEST_MEMORY, "s"
+    )
 
 
 def new_walk(analysis: Analysis, usable: Flags) -> Walk:
@@ -111,7 +115,12 @@ def open_links(walk: Walk, frame: int, now: int) -> int:
     if not walk.usable[frame]:
         return 0
     targets, distances, level, usable = walk.targets[frame], walk.distances[frame], walk.level, walk.usable
-    choices, remembered, threshold, tolerance = walk.choices, walk.remembered, walk.threshold, walk.level_tolerance
+    choices, remembered, threshold, tolerance = (
+        walk.choices,
+        walk.remembered,
+        walk.threshold,
+        walk.level_tolerance,
+    )
     since, count, here = now - walk.forgetfulness * walk.samplerate, 0, level[frame]
     _mark_remembered(walk, frame, since, np.bool_(True))  # type: ignore[arg-type]
     for link in range(len(targets)):
