@@ -16,6 +16,7 @@ MOST_CLUSTERS = 50
 SMALLEST_CLUSTER = 10
 THRESHOLD = 0.25
 LANDMARKS = 900
+_EVERY_FRAME_UP_TO = 512
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,9 @@ def embed(frames: Frames) -> Embedding:
     """The eigenvectors of I − D^-½ W D^-½ (eq. 12) with the smallest eigenvalues."""
     from scipy.linalg import eigh
 
-    chosen = np.linspace(0, frames.count - 1, min(frames.count, LANDMARKS)).round().astype(np.int32)
+    # The solver's time is cubic, and successive frames share most of their samples.
+    count = min(frames.count, max(_EVERY_FRAME_UP_TO, frames.count // 2), LANDMARKS)
+    chosen = np.linspace(0, frames.count - 1, count).round().astype(np.int32)
     chosen, weights = _connected(chosen, distance_matrix(frames, chosen))
     scale = 1 / np.sqrt(weights.sum(axis=1))
     laplacian = np.eye(len(chosen), dtype=np.float32) - scale[:, None] * weights * scale
@@ -53,16 +56,25 @@ def _connected(chosen: Ints, matrix: Floats2D) -> tuple[Ints, Floats2D]:
 
     Each isolated frame would add a zero eigenvalue, and so ask for a cluster of its own.
     """
-    from scipy.sparse.csgraph import connected_components
-
     # Where few frames are as close as the usual threshold, it rises until half of them have company.
     company = min(SMALLEST_CLUSTER, len(chosen)) - 1
-    linked = matrix <= max(THRESHOLD, np.median(np.partition(matrix, company, axis=1)[:, company]))
-    _, parts = connected_components(linked, directed=False)
+    linked = matrix <= max(THRESHOLD, float(np.median(np.partition(matrix, company, axis=1)[:, company])))
+    parts = _parts(linked)
     sizes = np.bincount(parts)
     largest = np.argsort(-sizes, kind="stable")[:MOST_CLUSTERS]
     keep = np.isin(parts, largest[sizes[largest] > company])
     return chosen[keep], np.where(linked, 1 - matrix, 0)[keep][:, keep]
+
+
+def _parts(linked: np.ndarray) -> Ints:
+    """For each node, the first node of its connected part. SciPy is slow to take in a dense graph."""
+    parts = np.full(len(linked), -1, np.int32)
+    for first in range(len(linked)):
+        reached = np.array([first] if parts[first] < 0 else [], np.intp)
+        while len(reached):
+            parts[reached] = first
+            reached = np.flatnonzero(linked[reached].any(axis=0) & (parts < 0))
+    return parts
 
 
 def cluster_labels(embedding: Embedding, count: int = 0) -> Ints:

@@ -1,4 +1,8 @@
-"""The Jensen-Shannon distance between frames (eq. 3), in bits, so that it spans 0–1."""
+"""The Jensen-Shannon distance between frames (eq. 3), in bits, so that it spans 0–1.
+
+Two frames' overlap, Σ√(pq), is the inner product of their `roots`, and so far cheaper. It brackets the
+distance: with h = 1 − overlap, h ≤ distance² ≤ h / ln 2.
+"""
 
 import numpy as np
 
@@ -17,18 +21,32 @@ _SMALL_DIVERGENCE = np.float32(1e-3)
 
 
 @vectorised
-def frame_distance(roots: Floats2D, entropy: Floats, a: int, b: int) -> np.float32:
-    """The distance between frames `a` and `b`: one logarithm a band, with the entropies known."""
-    first, second = roots[min(a, b)], roots[max(a, b)]
-    total = np.float32(0)
-    for band in range(len(first)):
-        mean = _HALF * (first[band] * first[band] + second[band] * second[band]) + _TINY
-        total -= mean * log2(mean)
-    divergence = total - _HALF * (entropy[a] + entropy[b])
-    if divergence < _SMALL_DIVERGENCE:
-        divergence = _small_divergence(first, second)
-    result: np.float32 = np.sqrt(min(max(divergence, np.float32(0)), np.float32(1)))
-    return result
+def measure_row(roots: Floats2D, entropy: Floats, source: int, targets: Ints, out: Floats) -> None:
+    """The distances from one frame to `targets`: one logarithm a band, with the entropies known.
+
+    A target that is no frame gives NO_DISTANCE.
+    """
+    # Two passes, since the processor overlaps the work on several pairs only while the loop is short.
+    for column in range(len(targets)):
+        target = min(max(targets[column], 0), len(roots) - 1)
+        # In one order, so that rounding leaves the distance symmetric.
+        first, second = roots[min(source, target)], roots[max(source, target)]
+        total = np.float32(0)
+        for band in range(len(first)):
+            mean = _HALF * (first[band] * first[band] + second[band] * second[band]) + _TINY
+            total -= mean * log2(mean)
+        out[column] = total
+    for column in range(len(targets)):
+        target = targets[column]
+        if not 0 <= target < len(roots):
+            out[column] = NO_DISTANCE
+            continue
+        # Summed apart, or the compiler may subtract them in turn, which is not symmetric.
+        both = np.float64(entropy[source]) + entropy[target]
+        divergence = out[column] - _HALF * np.float32(both)
+        if divergence < _SMALL_DIVERGENCE:
+            divergence = _small_divergence(roots[min(source, target)], roots[max(source, target)])
+        out[column] = np.sqrt(min(max(divergence, np.float32(0)), np.float32(1)))
 
 
 @vectorised
@@ -46,25 +64,18 @@ def _small_divergence(first: Floats, second: Floats) -> np.float32:
     return np.float32(0.25) * total
 
 
-@vectorised
-def overlap(roots: Floats2D, a: int, b: int) -> np.float32:
-    """Σ√(pq). With h = 1 − overlap, h ≤ distance² ≤ h / ln 2."""
-    first, second = roots[a], roots[b]
-    total = np.float32(0)
-    for band in range(len(first)):
-        total += first[band] * second[band]
-    return total
-
-
 @entry
 def _measure(roots: Floats2D, entropy: Floats, sources: Ints, targets: Ints2D, out: Floats2D) -> None:
     for row in range(len(sources)):
-        for column in range(targets.shape[1]):
-            target = np.int64(targets[row, column])
-            if 0 <= target < len(roots):
-                out[row, column] = frame_distance(roots, entropy, np.int64(sources[row]), target)  # type: ignore[arg-type]
-            else:
-                out[row, column] = NO_DISTANCE
+        measure_row(roots, entropy, sources[row] + 0, targets[row], out[row])
+
+
+@entry
+def _measure_all(roots: Floats2D, entropy: Floats, chosen: Ints, out: Floats2D) -> None:
+    for row in range(len(chosen)):
+        measure_row(roots, entropy, chosen[row] + 0, chosen[: row + 1], out[row])
+        for column in range(row):
+            out[column, row] = out[row, column]
 
 
 def distances(frames: Frames, sources: Ints, targets: Ints2D) -> Floats2D:
@@ -77,7 +88,6 @@ def distances(frames: Frames, sources: Ints, targets: Ints2D) -> Floats2D:
 
 def distance_matrix(frames: Frames, chosen: Ints) -> Floats2D:
     """The distances between all pairs of the `chosen` frames. One minus this is eq. 7's matrix."""
-    upper = np.tri(len(chosen), k=-1, dtype=np.bool_).T
-    matrix = distances(frames, chosen, np.where(upper, chosen, np.int32(NO_FRAME)))
-    matrix *= upper
-    return matrix + matrix.T
+    out = np.empty((len(chosen), len(chosen)), np.float32)
+    _measure_all(frames.roots, frames.entropy, np.ascontiguousarray(chosen, np.int32), out)
+    return out

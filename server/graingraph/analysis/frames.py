@@ -57,7 +57,8 @@ def mix_weights(samples: Floats2D) -> Floats:
     energy = np.diag(products)
     loudest = int(energy.argmax())
     opposed = products[loudest] < -0.5 * np.sqrt(energy * energy[loudest])
-    return (np.where(opposed, -1.0, 1.0) / channels).astype(np.float32)
+    weights: Floats = (np.where(opposed, -1.0, 1.0) / channels).astype(np.float32)
+    return weights
 
 
 def mono(samples: Floats2D, mix: Floats, start: int, stop: int) -> Floats:

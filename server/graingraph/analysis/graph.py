@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graingraph.analysis.distance import NO_DISTANCE, NO_FRAME, distance_matrix, distances
+from graingraph.analysis.distance import NO_DISTANCE, distance_matrix, distances
 from graingraph.analysis.frames import Frames
 from graingraph.analysis.neighbours import distant_neighbours
 from graingraph.analysis.settings import Progress, no_progress
 from graingraph.arrays import Floats2D, Ints, Ints2D
+from graingraph.compiled import entry
 
 COMPLETE_SECONDS = 20
 COMPLETE_FRAMES = 4096
@@ -33,12 +34,12 @@ class Graph:
 
     @property
     def complete(self) -> bool:
-        return self.targets.shape[1] == len(self.targets) - 1
+        return bool(self.targets.shape[1] == len(self.targets) - 1)
 
 
 def neighbourhood(frames: Frames) -> int:
     """Frames up to this many apart (a second, usually) are alike mostly because they are adjacent."""
-    return min(round(frames.per_second), NEAREST_LINKS)
+    return min(max(round(frames.per_second), 1), NEAREST_LINKS)
 
 
 def link_graph(frames: Frames, progress: Progress = no_progress) -> Graph:
@@ -52,36 +53,44 @@ def link_graph(frames: Frames, progress: Progress = no_progress) -> Graph:
         everything = np.arange(frames.count, dtype=np.int32)
         matrix = distance_matrix(frames, everything)
         np.fill_diagonal(matrix, NO_DISTANCE)
-        targets, lengths = _sorted_rows(np.broadcast_to(everything, matrix.shape), matrix)
-        return Graph(targets[:, :-1].copy(), lengths[:, :-1].copy())
+        graph = _empty_graph(frames.count, frames.count - 1)
+        for first in range(0, frames.count, 128):
+            rows = everything[first : first + 128]
+            _fill(graph, rows, np.tile(everything, (len(rows), 1)), matrix[rows], gap=0)
+        return graph
 
-    shape = (frames.count, NEAREST_LINKS + DISTANT_LINKS)
-    graph = Graph(np.empty(shape, np.int32), np.empty(shape, np.float32))
+    graph = _empty_graph(frames.count, NEAREST_LINKS + DISTANT_LINKS)
     gap, done = neighbourhood(frames), 0
+    steps = np.concatenate([np.arange(-gap, 0), np.arange(1, gap + 1)]).astype(np.int32)
     for batch, distant in distant_neighbours(frames.roots, count=_CANDIDATES, gap=gap):
-        for first in range(0, len(batch), 512):
-            rows = slice(first, first + 512)
-            graph.targets[batch[rows]], graph.distances[batch[rows]] = _choose(
-                frames, batch[rows], distant[rows], gap
-            )
+        candidates = np.concatenate([batch[:, None] + steps, distant], axis=1)
+        _fill(graph, batch, candidates, distances(frames, batch, candidates), gap=gap)
         done += len(batch)
         progress(done / frames.count)
     return graph
 
 
-def _choose(frames: Frames, sources: Ints, distant: Ints2D, gap: int) -> tuple[Ints2D, Floats2D]:
-    steps = np.concatenate([np.arange(-gap, 0), np.arange(1, gap + 1)]).astype(np.int32)
-    candidates = np.concatenate([sources[:, None] + steps, distant], axis=1)
-    targets, lengths = _sorted_rows(candidates, distances(frames, sources, candidates))
-    keep = (np.abs(targets - sources[:, None]) > gap) & (targets != NO_FRAME)
-    keep[:, :NEAREST_LINKS] = True
-    keep &= np.cumsum(keep, axis=1, dtype=np.int16) <= NEAREST_LINKS + DISTANT_LINKS
-    return targets[keep].reshape(len(sources), -1), lengths[keep].reshape(len(sources), -1)
+def _empty_graph(frame_count: int, width: int) -> Graph:
+    return Graph(np.empty((frame_count, width), np.int32), np.empty((frame_count, width), np.float32))
 
 
-def _sorted_rows(targets: Ints2D, lengths: Floats2D) -> tuple[Ints2D, Floats2D]:
+def _fill(graph: Graph, sources: Ints, candidates: Ints2D, lengths: Floats2D, *, gap: int) -> None:
+    """Write the rows of `sources`: the nearest candidates, and past NEAREST_LINKS only those beyond `gap`."""
     # A distance's bits above its target make one integer, and sorting those is far faster than argsort.
-    keys = lengths.view(np.uint32).astype(np.uint64) << np.uint64(32)
-    keys |= targets.view(np.uint32)
+    keys = lengths.view(np.int32).astype(np.int64) << 32
+    keys |= candidates.view(np.uint32)
     keys.sort(axis=1)
-    return keys.astype(np.uint32).view(np.int32), (keys >> np.uint64(32)).astype(np.uint32).view(np.float32)
+    _unpack(keys, sources, gap, graph.targets, graph.distances.view(np.int32))
+
+
+@entry
+def _unpack(keys: np.ndarray, sources: Ints, gap: int, targets: Ints2D, distance_bits: Ints2D) -> None:
+    for row in range(len(sources)):
+        source, kept = sources[row], 0
+        row_targets, row_bits = targets[source], distance_bits[source]
+        for key in keys[row]:
+            if kept == len(row_targets):
+                break
+            target = np.int32(key)
+            row_targets[kept], row_bits[kept] = target, key >> 32
+            kept += int(kept < NEAREST_LINKS or abs(target - source) > gap)

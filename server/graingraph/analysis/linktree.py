@@ -9,7 +9,7 @@ import numpy as np
 
 from graingraph.analysis.frames import Frames
 from graingraph.analysis.graph import Graph, neighbourhood
-from graingraph.arrays import Floats, Ints2D
+from graingraph.arrays import Flags, Floats, Floats2D, Ints2D
 from graingraph.compiled import entry, realtime
 
 INDEXED_LINKS = 16
@@ -35,27 +35,31 @@ def link_tree(frames: Frames, graph: Graph) -> LinkTree:
     playable, gap = frames.playable(), neighbourhood(frames)
     capacity = graph.link_count // 2 if graph.complete else frames.count * INDEXED_LINKS
     points, lengths = np.empty((capacity, 2), np.int32), np.empty(capacity, np.float32)
-    used = 0
-    for first in range(0, frames.count, 1024):
-        targets = graph.targets[first : first + 1024]
-        sources = np.arange(first, first + len(targets), dtype=np.int32)[:, None]
-        keep = playable[sources] & playable[targets]
-        if graph.complete:
-            keep &= targets > sources
-        else:
-            keep &= np.abs(targets - sources) > gap
-            keep &= np.cumsum(keep, axis=1, dtype=np.int16) <= INDEXED_LINKS
-        here, there = np.repeat(sources, keep.sum(axis=1)), targets[keep]
-        run = slice(used, used + len(here))
-        points[run, 0], points[run, 1] = np.minimum(here, there), np.maximum(here, there)
-        lengths[run] = graph.distances[first : first + 1024][keep]
-        used = run.stop
+    used = _gather(graph.targets, graph.distances, playable, 0 if graph.complete else gap, points, lengths)
     points.resize((used, 2), refcheck=False)
     lengths.resize(used, refcheck=False)
     node_count = 2 << (used // _LEAF_LINKS).bit_length()
     tree = LinkTree(points, lengths, np.zeros((node_count, 6), np.int32), np.empty(node_count, np.float32))
     _build(tree.points, tree.distances, tree.nodes, tree.least_distance)
     return tree
+
+
+@entry
+def _gather(
+    targets: Ints2D, distances: Floats2D, playable: Flags, gap: int, points: Ints2D, lengths: Floats
+) -> int:
+    """Copy the links to index, and count them. With a `gap` of 0 that is every link, once."""
+    used = 0
+    for source in range(len(targets)):
+        stop = min(used + INDEXED_LINKS, len(lengths)) if gap else len(lengths)
+        for link in range(targets.shape[1] if playable[source] else 0):
+            if used == stop:
+                break
+            target = targets[source, link]
+            points[used, 0], points[used, 1] = min(source, target), max(source, target)
+            lengths[used] = distances[source, link]
+            used += playable[target] & ((abs(target - source) if gap else target - source) > gap)
+    return used
 
 
 @entry

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graingraph.analysis.distance import NO_FRAME, distances, frame_distance, overlap
+from graingraph.analysis.distance import NO_FRAME, distances, measure_row
 from graingraph.analysis.linktree import FIRST, LEAST_END, LEAST_START, MOST_END, MOST_START, STOP
 from graingraph.analysis.pipeline import Analysis
-from graingraph.arrays import Flags, Floats, Floats2D, Ints2D, Longs
+from graingraph.arrays import Floats, Floats2D, Ints, Ints2D, Longs
 from graingraph.compiled import entry, realtime
 
-# A long recording's tree holds few of its links, so this many frames around a query are searched afresh.
+# A long recording's tree holds few of its links, so the frames around a query are compared afresh:
+# all of them up to this far from it, and an ever sparser sample of those beyond.
 LOCAL_FRAMES = 256
+_ROUNDING = 2e-6
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def nearest_loop(
         query, tree.points, tree.distances, tree.nodes, tree.least_distance, frames.level, stack
     )
     if not analysis.graph.complete:
-        best = _search_around(query, best, frames.roots, frames.entropy, frames.level, analysis.playable)
+        best = _search_outward(analysis, query, best)
 
     if beat:
         gap, onset, beats = _nearest_onset_link(analysis, query)
@@ -163,26 +165,68 @@ def _search_tree(
     return best
 
 
-@entry
-def _search_around(
-    query: _Query, best: _Best, roots: Floats2D, entropy: Floats, level: Floats, playable: Flags
-) -> _Best:
-    """Improve on `best` among all pairs of frames near the query, working outward from it."""
-    # The nearest allowed length may be far from the query's own.
-    stretch = max(0.0, query.shortest - (query.end - query.start)) / 2
-    middle_start, middle_end = round(query.start - stretch), round(query.end + stretch)
-    least_overlap = 1 - query.threshold**2 - 1e-6
-    for ring in range(LOCAL_FRAMES + 1):
-        if max(ring - 1, 0) ** 2 > best.gap:
+def _search_outward(analysis: Analysis, query: _Query, best: _Best) -> _Best:
+    """Improve on `best` in widening squares around the query, until no nearer link can lie outside."""
+    count = analysis.frames.count
+    # The nearest loop that is long enough may be far from the query.
+    length = max(query.end - query.start, query.shortest)
+    start = max(min((query.start + query.end - length) / 2, count - length), 0)
+    least_gap = (start - query.start) ** 2 + (start + length - query.end) ** 2
+    reach = LOCAL_FRAMES // 16
+    while True:
+        best = _search_square(analysis, query, best, (round(start), round(start + length)), reach)
+        if best.gap <= least_gap + (reach - 1) ** 2 or reach >= count:
             break
-        for start in range(max(middle_start - ring, 0), min(middle_start + ring + 1, len(level))):
-            step = 1 if abs(start - middle_start) == ring else 2 * ring
-            end = middle_end - ring
-            while end <= middle_end + ring:
-                if 0 <= end < len(level) and playable[start] and playable[end]:
-                    gap = _gap_if_allowed(query, level, start, end)
-                    possible = gap < best.gap and overlap(roots, start, end) >= least_overlap
-                    if possible and frame_distance(roots, entropy, start, end) <= query.threshold:
-                        best = _Best(gap, start, end)
-                end += step
+        reach *= 4
+    if reach > LOCAL_FRAMES and best.start != NO_FRAME:
+        # Links come in patches, and a sample or the tree seldom holds a patch's nearest edge.
+        best = _search_square(analysis, query, best, (best.start, best.end), LOCAL_FRAMES // 4)
+    return best
+
+
+def _search_square(
+    analysis: Analysis, query: _Query, best: _Best, middle: tuple[int, int], reach: int
+) -> _Best:
+    frames, sampled = analysis.frames, reach > LOCAL_FRAMES
+
+    def side(centre: int, step: int) -> Ints:
+        near = np.arange(max(centre - reach, 0), min(centre + reach + 1, frames.count), step, dtype=np.int32)
+        playable: Ints = near[analysis.playable[near]]
+        return playable
+
+    # With unequal steps, a sample holds loops of every length.
+    step = max(1, min(reach, frames.count // 2) // LOCAL_FRAMES)
+    starts, ends = side(middle[0], step), side(middle[1], step + sampled)
+    overlaps = frames.roots[starts] @ frames.roots[ends].T
+    # A sample considers only the pairs whose overlap proves them to be links, so it measures few.
+    least = 1 - query.threshold**2 * (math.log(2) if sampled else 1) - _ROUNDING
+    scratch = np.empty(1, np.float32)
+    return _search_pairs(
+        query, best, starts, ends, overlaps >= least, frames.roots, frames.entropy, frames.level, scratch
+    )
+
+
+@entry
+def _search_pairs(
+    query: _Query,
+    best: _Best,
+    starts: Ints,
+    ends: Ints,
+    possible: np.ndarray,
+    roots: Floats2D,
+    entropy: Floats,
+    level: Floats,
+    distance: Floats,
+) -> _Best:
+    for row in range(len(starts)):
+        start = starts[row] + 0
+        if (start - query.start) ** 2 >= best.gap:
+            continue
+        for column in range(len(ends)):
+            if possible[row, column]:
+                gap = _gap_if_allowed(query, level, start, ends[column] + 0)
+                if gap < best.gap:
+                    measure_row(roots, entropy, start, ends[column : column + 1], distance)
+                    if distance[0] <= query.threshold:
+                        best = _Best(gap, start, ends[column] + 0)
     return best

@@ -13,7 +13,7 @@ from graingraph.analysis.linktree import LinkTree, link_tree
 from graingraph.analysis.onsets import Onsets, find_onsets, spectral_flux, successive_distance
 from graingraph.analysis.settings import Progress, Settings, no_progress, stage
 from graingraph.arrays import Flags, Floats2D, Ints
-from graingraph.errors import OverLimit
+from graingraph.errors import BadArgument, OverLimit
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ def analyze(
 ) -> Analysis:
     """Analyse `samples`, shaped (samples, channels) or (samples,)."""
     settings = settings or Settings()
-    samples = np.asarray(samples, np.float32).reshape(len(samples), -1)
+    samples = np.asarray(samples, np.float32)
+    if samples.ndim not in (1, 2) or samples.size == 0 or samples[0].size > limits.RECORDING_CHANNELS:
+        raise BadArgument(f"samples must be shaped (samples,) or (samples, channels), not {samples.shape}")
+    samples = samples.reshape(len(samples), -1)
     if len(samples) // settings.hop > limits.RECORDING_FRAMES:
         raise OverLimit(
             f"a hop of {settings.hop} cuts this recording into over {limits.RECORDING_FRAMES} frames; "
@@ -41,6 +44,8 @@ def analyze(
         )
     mix = mix_weights(samples)
     bands, level = mel_spectrogram(samples, mix, samplerate, settings, stage(progress, 0, 0.15))
+    if not np.isfinite(level).all():
+        raise BadArgument("some samples are NaN or infinite; replace them, as numpy.nan_to_num does")
     flux = spectral_flux(bands, samplerate / settings.hop)
     frames = Frames(*normalise(bands), level, mix, samplerate, len(samples), settings.window, settings.hop)
     detection = flux if settings.onset_method == "flux" else successive_distance(frames)
