@@ -1,0 +1,102 @@
+"""Puts the daemon together, runs it, and takes it down."""
+
+import asyncio
+import contextlib
+import gc
+import ipaddress
+import signal
+import socket
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from graingraph import __version__
+from graingraph.cli import demo
+from graingraph.cli.console import log
+from graingraph.compiled import is_first_start
+from graingraph.control.dispatch import Dispatcher
+from graingraph.control.jobs import Jobs
+from graingraph.control.memory import default_budget
+from graingraph.control.rehearsal import rehearse
+from graingraph.control.server import Server
+from graingraph.engine.core import Engine
+from graingraph.errors import quoted
+from graingraph.osc.udp import Network, UdpTransport
+from graingraph.output.switch import USUAL_SAMPLERATE, Output
+
+
+class Options(NamedTuple):
+    device: str | None
+    samplerate: int | None
+    blocksize: int | None
+    channels: int
+    media: Sequence[Path]
+    output_dir: Path | None
+    memory: int | None
+    allowed: Sequence[Network]
+    demo: bool
+
+
+def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
+    first_start = is_first_start()
+    if first_start:
+        log.info("compiling the engine; this takes about half a minute, and only the first time")
+    rehearse()
+    if first_start:
+        jobs.ready.wait()
+    # A full collection would otherwise walk all that has been imported, for tens of milliseconds.
+    gc.freeze()
+    sys.setswitchinterval(0.001)
+    # Windows' default loop cannot watch a socket.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_serve(udp, jobs, options))
+
+
+async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
+    engine = Engine(options.samplerate or USUAL_SAMPLERATE, options.channels)
+    output = Output(engine, options.blocksize)
+    memory = options.memory or default_budget()
+    server = Server(engine, output, jobs, media=options.media, output_dir=options.output_dir, memory=memory)
+    _quit_on_signals(server)
+    dispatcher = Dispatcher(server)
+    transport = UdpTransport(udp, dispatcher, options.allowed)
+    try:
+        await output.start(options.device, options.samplerate)
+        demo_sound = demo.write_sound() if options.demo else None
+        work = [dispatcher.keep_time(), transport.serve(), output.watch(server.device_changed)]
+        tasks = [asyncio.create_task(coroutine) for coroutine in work]
+        _greet(udp, server, options)
+        if demo_sound:
+            demo.start(dispatcher, demo_sound, transport.port)
+        await server.quitting.wait()
+        for task in tasks:
+            task.cancel()
+    finally:
+        await server.close()
+
+
+def _quit_on_signals(server: Server) -> None:
+    loop = asyncio.get_running_loop()
+
+    def quit_soon(*_: object) -> None:
+        with contextlib.suppress(RuntimeError):  # The loop has closed.
+            loop.call_soon_threadsafe(server.quitting.set)
+
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # Respect nohup.
+            signal.signal(number, quit_soon)
+
+
+def _greet(udp: socket.socket, server: Server, options: Options) -> None:
+    host, port = udp.getsockname()[:2]
+    if not ipaddress.ip_address(host).is_loopback:
+        log.info(
+            "%s can play this server, load from --media and record to --output-dir",
+            "the machines in --allow" if options.allowed else "anyone on the network",
+        )
+    log.info(
+        "graingraph %s is ready: listening on %s:%d, playing on %s at %d Hz",
+        *(__version__, host, port, quoted(server.output.name), server.engine.samplerate),
+    )

@@ -1,0 +1,88 @@
+"""`graingraph render`"""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from graingraph import limits
+from graingraph.cli.analyze import load
+from graingraph.cli.console import Pairs, Verbose, progress_line, split_pairs
+from graingraph.errors import BadArgument, quoted, suggestion
+from graingraph.parameters import Value
+
+if TYPE_CHECKING:
+    from graingraph.arrays import Floats2D
+    from graingraph.voices.base import Voice
+
+
+def render(
+    source: Annotated[str, typer.Argument(help="A sound file.")],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .wav, .aiff, .caf or .flac file.")
+    ],
+    voice: Annotated[str, typer.Option(metavar="KIND", help="The kind of voice.")] = "montage",
+    seconds: Annotated[float, typer.Option(help="How long to play.")] = 30.0,
+    settings: Pairs = None,
+    trace: Annotated[str | None, typer.Option(metavar="FILE", help="Write the jumps as JSON.")] = None,
+    verbose: Verbose = False,
+) -> None:
+    """Play one voice into a file, at the source's rate. --set takes voice and analysis keys."""
+    from graingraph.files.atomic import replacing
+    from graingraph.files.paths import find_file, output_path
+    from graingraph.files.writing import FORMATS, write_sound
+    from graingraph.voices import kind_named
+    from graingraph.voices.offline import Studio
+
+    if not (math.isfinite(seconds) and 0 < seconds <= limits.RENDER_SECONDS):
+        raise BadArgument(f"--seconds must be above 0, and at most {limits.RENDER_SECONDS}")
+    kind = kind_named(voice)
+    values, analysis_pairs = _sort_settings(kind, split_pairs(settings))
+    path, trace_path = output_path(output, suffixes=FORMATS), None if trace is None else output_path(trace)
+    if len({path, trace_path, find_file(source)}) < 3:
+        raise BadArgument("the source, the output and the trace must be different files")
+    recording = load(source, analysis_pairs)
+    sound = recording.sound
+    studio, frames = Studio(sound.samplerate, sound.channels), max(1, round(seconds * sound.samplerate))
+    studio.add(kind, recording, values, trace=trace_path is not None)
+
+    def blocks() -> Iterator["Floats2D"]:
+        with progress_line("rendering") as progress:
+            for number, block in enumerate(studio.blocks(frames)):
+                if number % 256 == 0:
+                    progress(studio.engine.clock / frames)
+                yield block
+
+    write_sound(path, blocks(), sound.samplerate, sound.channels, frames)
+    if trace_path:
+        with replacing(trace_path) as temporary:
+            temporary.write_text(json.dumps({"version": 1, "jumps": studio.jumps}) + "\n", encoding="utf-8")
+
+
+def _sort_settings(
+    kind: type["Voice"], pairs: list[tuple[str, str]]
+) -> tuple[dict[str, Value], list[tuple[str, str]]]:
+    """The voice's values, and the analysis' pairs."""
+    from graingraph.analysis.settings import LOAD_KEYS
+
+    known = [*(parameter.name for parameter in (*kind.parameters, *LOAD_KEYS)), *kind.groups]
+    own: list[tuple[str, object]] = []
+    for key, text in pairs:
+        if key not in known:
+            raise BadArgument(
+                f"a {kind.kind} has no {quoted(key)}{suggestion(key, known, 'it has: ' + ', '.join(known))}"
+            )
+        if key in kind.groups:
+            parts = tuple(re.split(r"[\s,]+", text.strip()))
+            if len(parts) != len(kind.groups[key]):
+                raise BadArgument(f"write --set {key}={','.join(kind.groups[key]).upper()}")
+            own.append((key, parts))
+        elif key in kind.parameters:
+            own.append((key, text))
+    values, errors = kind.parse(own)
+    if errors:
+        raise errors[0]
+    return values, [pair for pair in pairs if pair[0] in LOAD_KEYS]

@@ -1,0 +1,72 @@
+"""`graingraph serve`"""
+
+import ipaddress
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from graingraph import limits
+from graingraph.cli.console import PatientLog, Verbose
+from graingraph.control.jobs import Jobs
+from graingraph.errors import BadArgument, NotFound, quoted
+from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
+from graingraph.osc.listening import listen
+
+Option = typer.Option
+
+
+def serve(
+    port: Annotated[int, Option(min=0, max=65535, help="The UDP port; 0 takes a free one.")] = DEFAULT_PORT,
+    host: Annotated[str, Option(help="Where to listen; 0.0.0.0 lets other machines in.")] = DEFAULT_HOST,
+    allow: Annotated[
+        list[str] | None, Option(metavar="CIDR", help="Hear only these other machines; may be repeated.")
+    ] = None,
+    device: Annotated[str | None, Option(help="An output's name or number, or null for silence.")] = None,
+    samplerate: Annotated[
+        int | None, Option(min=8000, max=384000, help="The device's own, unless given.")
+    ] = None,
+    blocksize: Annotated[int | None, Option(min=16, max=8192, help="The device's own, unless given.")] = None,
+    channels: Annotated[int, Option(min=1, max=limits.OUTPUT_CHANNELS, help="Output channels.")] = 2,
+    media: Annotated[
+        list[Path] | None,
+        Option(metavar="DIR", help="A folder in which to look for sounds; may be repeated."),
+    ] = None,
+    output_dir: Annotated[Path | None, Option(metavar="DIR", help="The folder for recordings.")] = None,
+    memory: Annotated[
+        int | None, Option(metavar="MB", min=1, help="For all buffers; half the machine's, unless given.")
+    ] = None,
+    demo: Annotated[bool, Option("--demo", help="Play a built-in sound.")] = False,
+    no_web: Annotated[bool, Option("--no-web", help="Listen for OSC alone.", hidden=True)] = False,
+    verbose: Verbose = False,
+) -> None:
+    """Run the server."""
+    try:
+        allowed = [ipaddress.ip_network(text, strict=False) for text in allow or ()]
+    except ValueError as error:
+        raise BadArgument(f"{error}; write --allow as in 192.168.1.0/24") from error
+    folders = [_folder(path, "--media") for path in media or ()]
+    output_dir = output_dir and _folder(output_dir, "--output-dir")
+    logging.basicConfig(format="%(message)s", handlers=[PatientLog()], force=True)
+    with listen(host, port) as udp:
+        # The worker warms up while this process does.
+        jobs = Jobs()
+        try:
+            from graingraph.cli.daemon import Options, run
+
+            budget = memory and memory * 2**20
+            run(
+                udp,
+                jobs,
+                Options(device, samplerate, blocksize, channels, folders, output_dir, budget, allowed, demo),
+            )
+        finally:
+            jobs.close()
+
+
+def _folder(path: Path, flag: str) -> Path:
+    folder = path.expanduser().absolute()
+    if not folder.is_dir():
+        raise NotFound(f"{flag} {quoted(path)} is not a folder; create it, or name another")
+    return folder

@@ -1,0 +1,1 @@
+"""The daemon's state and its addresses. It runs on one event loop, and knows no transport."""

@@ -1,0 +1,113 @@
+"""`/buffer/<name>/…`"""
+
+import logging
+from collections.abc import Callable
+from itertools import chain
+
+from graingraph.analysis.settings import Settings
+from graingraph.control.request import Command, Later, Outcome, Request, table
+from graingraph.errors import printable, quoted
+from graingraph.files.recording import Recording
+from graingraph.parameters import Value, as_pairs, as_text
+
+log = logging.getLogger(__name__)
+
+
+def _load(request: Request) -> Later:
+    text, settings = (
+        as_text(request.arguments[0], "the path"),
+        Settings.parse(as_pairs(request.arguments[1:])),
+    )
+    buffers = request.server.buffers
+    loading = buffers.load(
+        request.name,
+        text,
+        settings,
+        confined=request.sender.remote,
+        progress=lambda done: request.reply("progress", float(done)),
+    )
+    before = buffers[request.name].origin
+
+    async def finish() -> Outcome:
+        buffer = await loading
+        if buffer.recording and buffer.origin and buffer.origin != before:
+            sound = buffer.recording.sound
+            request.reply("progress", 1.0)
+            for warning in sound.warnings:
+                log.warning("%s: warning: %s", request.address, printable(warning))
+                request.reply("warning", warning)
+            log.info("buffer %s holds %s, %.1f s", buffer.name, quoted(buffer.origin.path), sound.duration)
+            request.announce(str(buffer.origin.path))
+        return None
+
+    return finish()
+
+
+def _info(request: Request) -> Outcome | Later:
+    buffer = request.server.buffers[request.name]
+
+    def answer(recording: Recording) -> None:
+        path = str(buffer.origin.path) if buffer.origin else ""
+        request.reply("info", "path", path, *chain.from_iterable(recording.summary().items()))
+
+    async def answer_later() -> Outcome:
+        answer(await buffer.loaded())
+        return None
+
+    if buffer.recording and buffer.ready:
+        answer(buffer.recording)
+        return None
+    request.check_room_to_wait()
+    return answer_later()
+
+
+def _listing(values: Callable[[Recording], list[Value] | list[float]]) -> Callable[[Request], Later]:
+    def run(request: Request) -> Later:
+        buffer = request.server.buffers[request.name]
+        ready = buffer.recording if buffer.ready else None
+
+        async def answer() -> Outcome:
+            return await request.reply_in_pages(values(ready or await buffer.loaded()))
+
+        return answer()
+
+    return run
+
+
+def _free(request: Request) -> None:
+    request.server.free_buffer(request.server.buffers[request.name], request.time)
+    request.announce()
+
+
+COMMANDS = table(
+    Command(
+        "load",
+        "path [k v…]",
+        "Decodes and analyses a file, and its voices crossfade to it. Meanwhile the sender gets "
+        "`progress` 0–1, and `warning` with any damage found. An unchanged file costs nothing",
+        _load,
+        slow=True,
+        ahead=True,
+    ),
+    Command(
+        "info",
+        "",
+        "Replies `k v…`: `path duration samplerate channels frames links beat onsets clusters`",
+        _info,
+    ),
+    Command("onsets", "", "Pages of onset times in seconds", _listing(Recording.onset_seconds), slow=True),
+    Command(
+        "clusters",
+        "",
+        "Pages of a label for each frame",
+        _listing(lambda r: r.analysis.labels.tolist()),
+        slow=True,
+    ),
+    Command(
+        "free",
+        "",
+        "Cancels a running load, frees the buffer, and fades out and frees its voices",
+        _free,
+        ahead=True,
+    ),
+)

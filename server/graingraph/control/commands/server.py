@@ -1,0 +1,219 @@
+"""`/server/…`"""
+
+import asyncio
+import math
+from itertools import chain
+
+from graingraph import __version__
+from graingraph.control.events import notices
+from graingraph.control.messages import Peer
+from graingraph.control.request import Command, Later, Outcome, Request, table
+from graingraph.errors import BadArgument, Failure, quoted
+from graingraph.parameters import Parameter, Value, as_number, as_text
+
+GAIN = Parameter("gain", "float", 1.0, "Master gain, before the limiter", 0, 2)
+
+STATUS = {
+    "version": "Of the server",
+    "device": "The output in use; `null` is the silent clock",
+    "samplerate": "In Hz",
+    "blocksize": "In samples",
+    "buffers": "How many there are",
+    "voices": "How many there are",
+    "jobs": "Loads that are running or waiting",
+    "load": "The share of each block's time that making it takes, averaged over half a second",
+    "underruns": "Blocks that the device missed, for any reason",
+    "late": "Bundles that came after their time",
+    "channels": "Of the output",
+    "gain": "The master gain",
+    "recording": "1 while the output is being recorded",
+    "worst_load": "The highest load of any one block",
+    "overloads": "Blocks that took longer to make than they last",
+    "dropped": "Packets that came too fast to be read",
+}
+
+
+def _status(request: Request) -> None:
+    server, meters = request.server, request.server.engine.mixer.meters
+    status: dict[str, Value] = {
+        "version": __version__,
+        "device": server.output.name,
+        "samplerate": server.engine.samplerate,
+        "blocksize": server.output.blocksize,
+        "buffers": len(server.buffers),
+        "voices": len(server.voices),
+        "jobs": sum(server.buffers[name].requests > 0 for name in server.buffers),
+        "load": meters.load,
+        "underruns": meters.underruns,
+        "late": server.late,
+        "channels": server.engine.channels,
+        "gain": server.gain,
+        "recording": int(server.takes.running),
+        "worst_load": meters.worst_load,
+        "overloads": meters.overloads,
+        "dropped": server.dropped,
+    }
+    request.reply("status", *chain.from_iterable((key, status[key]) for key in STATUS))
+
+
+def _sync(request: Request) -> Outcome | Later:
+    server, mark = request.server, request.arguments[0]
+    if not isinstance(mark, int | float | str):
+        raise BadArgument("the id must be a number or a word")
+    earlier = set(server.waiting.get(request.sender, ()))
+
+    def answer() -> None:
+        server.voices.commit()
+        server.announcer.changes()
+        request.reply("synced", mark)
+
+    async def answer_later() -> Outcome:
+        await asyncio.wait(earlier)
+        answer()
+        return None
+
+    if earlier:
+        request.check_room_to_wait()
+        return answer_later()
+    answer()
+    return None
+
+
+def _listener(request: Request) -> Peer:
+    """The sender, or the port of its host that it names."""
+    if not request.arguments:
+        return request.sender
+    port = as_number(request.arguments[0], "the port")
+    if not math.isfinite(port) or not 1 < port < 2**16 or port != int(port):
+        raise BadArgument(f"{quoted(request.arguments[0])} is no port; send a whole number up to 65535")
+    if port == request.sender.transport.port and not request.sender.remote:
+        raise BadArgument(f"{port:.0f} is the server's own port; name the one on which you listen")
+    return request.sender._replace(port=int(port))
+
+
+def _subscribe(request: Request) -> None:
+    server = request.server
+    server.subscribers.add(request.sender, _listener(request))
+    for slot in server.voices.all():
+        for notice in notices(slot):
+            request.send(notice)
+
+
+def _unsubscribe(request: Request) -> None:
+    subscribers = request.server.subscribers
+    subscribers.remove(_listener(request) if request.arguments else subscribers.listener_of(request.sender))
+
+
+def _list(request: Request) -> Later:
+    server = request.server
+    rows = [("buffer", name, "file") for name in server.buffers]
+    rows += [("voice", slot.name, slot.kind.kind) for slot in server.voices.all()]
+    return request.reply_in_pages(list(chain.from_iterable(rows)), 3)
+
+
+def _gain(request: Request) -> None:
+    server, gain = request.server, float(GAIN.parse(request.arguments[0]))
+    if gain != server.gain:
+        server.set_gain(gain, request.time)
+        request.announce(gain)
+
+
+def _record(request: Request) -> Later:
+    server, text = request.server, as_text(request.arguments[0], "the path")
+    sample = server.takes.sample_for(request.time)
+
+    def failed(error: Failure) -> None:
+        message = server.failure(request.address, error)
+        request.send(message)
+        server.subscribers.publish(message, request.sender)
+
+    async def start() -> Outcome:
+        return (str(await server.takes.start(text, sample, confined=request.sender.remote, failed=failed)),)
+
+    return start()
+
+
+def _record_stop(request: Request) -> Later:
+    sample = request.server.takes.sample_for(request.time)
+
+    async def stop() -> Outcome:
+        recorder = await request.server.takes.stop(sample)
+        return str(recorder.path), recorder.seconds
+
+    return stop()
+
+
+async def _devices(request: Request) -> Outcome:
+    return await request.reply_in_pages(await request.server.output.available())
+
+
+async def _device(request: Request) -> Outcome:
+    request.only_local()
+    await request.server.output.switch(as_text(request.arguments[0], "the device"))
+    request.server.device_changed(author=request.sender)
+    return (request.server.output.name,)
+
+
+def _quit(request: Request) -> None:
+    request.only_local()
+    request.server.quitting.set()
+
+
+COMMANDS = table(
+    Command("status", "", "Replies `/server/status k v…`", _status),
+    Command(
+        "sync",
+        "id",
+        "Replies `/server/synced id` once this client's earlier commands have finished. "
+        "It does not wait for scheduled bundles",
+        _sync,
+    ),
+    Command(
+        "subscribe",
+        "[port]",
+        "Sends this client events and other clients' changes. "
+        "With a port, those and its replies go to that port of its host",
+        _subscribe,
+    ),
+    Command("unsubscribe", "[port]", "Ends that", _unsubscribe),
+    Command("list", "", "Pages of noun, name, kind", _list, slow=True),
+    Command(
+        "gain",
+        "gain",
+        "Master gain, 0–2. The limiter after it acts only above −0.1 dBFS",
+        _gain,
+        silent=True,
+        ahead=True,
+    ),
+    Command(
+        "record",
+        "path",
+        "Writes the output to a .wav, .aiff, .caf or .flac file. An earlier `take.wav` becomes `take.1.wav`",
+        _record,
+        slow=True,
+        ahead=True,
+    ),
+    Command(
+        "record_stop",
+        "",
+        "Finishes the file. `/done` adds its path and seconds",
+        _record_stop,
+        slow=True,
+        ahead=True,
+    ),
+    Command(
+        "panic",
+        "",
+        "Sets every voice's `play` to 0 within 50 ms, and drops scheduled bundles. `play 1` or `new` resumes",
+        lambda request: request.server.panic(),
+    ),
+    Command("devices", "", "Pages of the outputs' names", _devices, slow=True),
+    Command(
+        "device",
+        "name",
+        "Switches to the output with this name, or these words in its name",
+        _device,
+        slow=True,
+    ),
+    Command("quit", "", "Fades out, finishes any recording and exits", _quit),
+)

@@ -1,0 +1,101 @@
+"""All that the daemon holds."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from graingraph.control.buffers import Buffer, Buffers
+from graingraph.control.events import Announcer
+from graingraph.control.jobs import Jobs
+from graingraph.control.messages import Message, Peer
+from graingraph.control.slots import QUICK_FADE, Slots
+from graingraph.control.subscribers import Subscribers
+from graingraph.control.takes import Takes
+from graingraph.control.timetable import Timetable
+from graingraph.engine.core import Engine
+from graingraph.engine.rings import AT_ONCE
+from graingraph.errors import Failure, printable, quoted
+from graingraph.output.clock import SampleClock
+from graingraph.output.switch import Output
+
+# Control prepares a bundle this long before its time, and the engine applies it at its sample.
+LEAD_SECONDS = 0.1
+_CLOSING_SECONDS = 5.0
+
+log = logging.getLogger(__name__)
+
+
+class Server:
+    def __init__(
+        self,
+        engine: Engine,
+        output: Output,
+        jobs: Jobs,
+        *,
+        media: Sequence[Path],
+        output_dir: Path | None,
+        memory: int,
+    ) -> None:
+        self.engine, self.output, self.jobs = engine, output, jobs
+        self.clock = SampleClock(engine)
+        self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
+        self.voices = Slots(engine)
+        self.takes = Takes(engine, output_dir)
+        self.subscribers = Subscribers()
+        self.announcer = Announcer(engine, self.voices, self.subscribers)
+        self.scheduled = Timetable(LEAD_SECONDS)
+        self.postponed = Timetable(0)  # the commands of a bundle that cannot be prepared ahead
+        self.waiting: dict[Peer, set[asyncio.Task[None]]] = {}
+        self.waiting_count = 0
+        self.gain, self._gain_time = 1.0, AT_ONCE
+        self.late = 0
+        self.dropped = 0
+        self.quitting = asyncio.Event()
+
+    def failure(self, address: str, error: Failure) -> Message:
+        """Log a failure, and return its message."""
+        shown = printable(address[:300])
+        log.warning("%s: %s", shown or "a packet", error)
+        return Message("/fail", (shown, error.code, str(error)))
+
+    def set_gain(self, gain: float, time: int) -> None:
+        # As with a voice's parameters, a change never overtakes an earlier one.
+        self.gain, self._gain_time = gain, max(time, self._gain_time)
+        self.engine.write(self.engine.mixer, "gain", gain, self._gain_time)
+
+    def free_buffer(self, buffer: Buffer, time: int) -> None:
+        buffer.freed = True
+        self._buffer_changed(buffer, time)
+        self.buffers.free(buffer)
+
+    def panic(self) -> None:
+        self.scheduled.clear()
+        self.postponed.clear()
+        self.voices.panic()
+
+    def device_changed(self, loss: Failure | None = None, author: Peer | None = None) -> None:
+        if loss:
+            self.subscribers.publish(self.failure("/server/device", loss))
+        else:
+            log.info("playing on %s at %d Hz", quoted(self.output.name), self.engine.samplerate)
+        self.subscribers.publish(Message("/server/output", (self.output.name,)), author)
+
+    async def close(self) -> None:
+        """Fade out, and finish any recording."""
+        self.jobs.close()
+        self.panic()
+        self.voices.commit()
+        self.engine.flush()
+        await asyncio.sleep(LEAD_SECONDS + 3 * QUICK_FADE)
+        with contextlib.suppress(Failure, TimeoutError):
+            recorder = await asyncio.wait_for(
+                self.takes.stop(self.takes.sample_for(AT_ONCE)), _CLOSING_SECONDS
+            )
+            log.info("recorded %.1f s to %s", recorder.seconds, quoted(recorder.path))
+        await self.output.close()
+
+    def _buffer_changed(self, buffer: Buffer, time: int = AT_ONCE) -> None:
+        for slot in self.voices.follow(buffer, time):
+            self.subscribers.publish(Message(f"/voice/{slot.name}/free"))

@@ -1,0 +1,220 @@
+"""The named voices. Messages change what each should be; `commit` then brings the engine in line.
+
+So any number of changes between two commits cost one, and a voice can be set up before its buffer is ready.
+"""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from graingraph import limits
+from graingraph.control.buffers import Buffer
+from graingraph.control.messages import Peer
+from graingraph.engine.core import Engine
+from graingraph.engine.rings import AT_ONCE
+from graingraph.errors import NotFound, OverLimit, quoted, suggestion
+from graingraph.parameters import Value
+from graingraph.voices.base import Voice
+
+QUICK_FADE = 0.05
+_FADING_EACH = 4
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Slot:
+    name: str
+    kind: type[Voice]
+    buffer: Buffer
+    values: dict[str, Value]
+    # What is sounding, and from where. It lags behind the fields above while a buffer loads.
+    voice: Voice | None = None
+    sounding: Buffer | None = None
+    # Not yet committed.
+    changed: dict[str, Value] = field(default_factory=dict)
+    seek: float | None = None
+    time: int = AT_ONCE
+    renewed: bool = False
+    # The parameters that subscribers have not been told of, and who changed each.
+    authors: dict[str, Peer | None] = field(default_factory=dict)
+    panicked: bool = False
+
+
+class Slots:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._by_name: dict[str, Slot] = {}
+        self._dirty: dict[Slot, None] = {}
+        self._fading: list[Voice] = []
+
+    def __len__(self) -> int:
+        return len(self._by_name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __getitem__(self, name: str) -> Slot:
+        if name not in self._by_name:
+            hint = suggestion(name, self._by_name, "make one with /voice/<name>/new <kind> <buffer>")
+            raise NotFound(f"there is no voice {quoted(name)}{hint}")
+        return self._by_name[name]
+
+    def get(self, name: str) -> Slot | None:
+        return self._by_name.get(name)
+
+    def all(self) -> list[Slot]:
+        return list(self._by_name.values())
+
+    def new(
+        self,
+        name: str,
+        kind: type[Voice],
+        buffer: Buffer,
+        values: Mapping[str, Value],
+        time: int,
+        author: Peer,
+    ) -> bool:
+        """Return whether the voice is another than before; if not, only `values` were applied."""
+        slot = self._by_name.get(name)
+        if slot and slot.kind is kind and slot.buffer is buffer:
+            values = {"play": 1, **values} if slot.panicked else values
+            self.change(slot, {k: v for k, v in values.items() if v != slot.values[k]}, time, author)
+            return False
+        if slot is None:
+            if len(self) >= limits.VOICES:
+                raise OverLimit(f"there are {limits.VOICES} voices already; free one")
+            slot = self._by_name[name] = Slot(name, kind, buffer, {})
+        slot.kind, slot.buffer, slot.changed, slot.seek = kind, buffer, {}, None
+        slot.renewed, slot.panicked = True, False
+        slot.values = {**kind.parameters.defaults(), **values, "source": buffer.name}
+        slot.authors = dict.fromkeys(slot.values, author)
+        self._touch(slot, time)
+        return True
+
+    def change(self, slot: Slot, values: Mapping[str, Value], time: int, author: Peer | None) -> None:
+        for name, value in values.items():
+            if slot.values[name] != value:
+                slot.values[name], slot.authors[name] = value, author
+        slot.changed.update(values)
+        if "play" in values:
+            # A panic has shortened the fade behind the parameter's back.
+            slot.changed["fade"], slot.panicked = slot.values["fade"], False
+        self._touch(slot, time)
+
+    def seek(self, slot: Slot, position: float, time: int) -> None:
+        slot.seek = position
+        self._touch(slot, time)
+
+    def free(self, slot: Slot, time: int = AT_ONCE) -> None:
+        self._retire(slot, time)
+        self._dirty.pop(slot, None)
+        del self._by_name[slot.name]
+
+    def panic(self) -> None:
+        """Stop every voice quickly, whatever its `fade`."""
+        for slot in self.all():
+            if slot.values["play"]:
+                self.change(slot, {"play": 0}, AT_ONCE, None)
+                slot.panicked = True
+            slot.changed.update(play=0, fade=min(float(slot.values["fade"]), QUICK_FADE))
+            self._touch(slot, AT_ONCE)
+        self._hurry(self._fading)
+
+    def follow(self, buffer: Buffer, time: int = AT_ONCE) -> list[Slot]:
+        """React to a buffer's new recording, or its end. Return the voices that end with it."""
+        ended = []
+        for slot in self.all():
+            if buffer.freed and slot.sounding is buffer:
+                self._retire(slot, time)
+            if slot.buffer is not buffer:
+                continue
+            if not buffer.freed:
+                self._dirty[slot] = None
+            elif not self._fall_back(slot):
+                self.free(slot, time)
+                ended.append(slot)
+        return ended
+
+    def commit(self) -> None:
+        dirty, self._dirty = self._dirty, {}
+        for slot in dirty:
+            try:
+                self._commit(slot)
+            except Exception:
+                log.exception("voice %s could not be changed", quoted(slot.name))
+                slot.changed = {}
+                if slot.renewed and not self._fall_back(slot):
+                    self.free(slot)
+
+    def drop_faded(self) -> None:
+        self._fading = [voice for voice in self._fading if not voice.player.finished[0]]
+
+    def _touch(self, slot: Slot, time: int) -> None:
+        # A voice that has yet to start keeps its starting time.
+        slot.time = max(slot.time, time) if slot.renewed else time
+        self._dirty[slot] = None
+
+    def _commit(self, slot: Slot) -> None:
+        voice, recording = slot.voice, slot.buffer.recording
+        current = (
+            voice is not None
+            and type(voice) is slot.kind
+            and voice.recording is recording
+            and not slot.renewed
+            and all(voice.values[name] == slot.values[name] for name in slot.kind.rebuilding)
+        )
+        if not current and recording and slot.buffer.ready:
+            if self._has_room(slot):
+                self._replace(slot, slot.kind(self._engine, recording, slot.values, slot.name))
+                return
+            self._dirty[slot] = None
+        if voice:
+            held = voice.rebuilding if current else voice.rebuilding | {"source"}
+            live = {k: v for k, v in slot.changed.items() if k in voice.parameters and k not in held}
+            voice.update(live, slot.time)
+            if current:
+                slot.sounding = slot.buffer
+                if slot.seek is not None:
+                    voice.seek(slot.seek, slot.time)
+                    slot.seek = None
+        slot.changed = {}
+
+    def _replace(self, slot: Slot, voice: Voice) -> None:
+        if slot.seek is not None:
+            voice.seek(slot.seek)
+        if slot.voice:
+            slot.changed["fade"] = slot.values["fade"]
+        self._retire(slot, slot.time)
+        voice.start(slot.time)
+        slot.voice, slot.sounding = voice, slot.buffer
+        slot.changed, slot.seek, slot.renewed = {}, None, False
+
+    def _retire(self, slot: Slot, time: int) -> None:
+        if slot.voice:
+            if "fade" in slot.changed:
+                slot.voice.update({"fade": slot.changed["fade"]}, time)
+            slot.voice.free(time)
+            self._fading.append(slot.voice)
+        slot.voice = slot.sounding = None
+
+    def _fall_back(self, slot: Slot) -> bool:
+        """Give up on what the voice should become, if something is still sounding."""
+        if slot.voice is None or slot.sounding is None:
+            return False
+        slot.kind, slot.buffer, slot.values = type(slot.voice), slot.sounding, dict(slot.voice.values)
+        slot.changed = {k: v for k, v in slot.changed.items() if k in slot.values and k != "source"}
+        slot.values.update(slot.changed)
+        slot.authors, slot.renewed = dict.fromkeys(slot.values), False
+        self._dirty[slot] = None
+        return True
+
+    def _has_room(self, slot: Slot) -> bool:
+        """Fading voices cost as much as others, so the oldest are hurried when they pile up."""
+        own = [voice for voice in self._fading if voice.name == slot.name]
+        self._hurry(own[: 2 - _FADING_EACH] + self._fading[: -limits.VOICES])
+        return self._engine.has_room and len(own) < _FADING_EACH
+
+    def _hurry(self, voices: list[Voice]) -> None:
+        for voice in voices:
+            self._engine.hurry(voice.number, QUICK_FADE)

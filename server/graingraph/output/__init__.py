@@ -1,0 +1,1 @@
+"""Where the engine's sound goes: a device, the silent clock, and a recording."""

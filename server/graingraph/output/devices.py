@@ -1,0 +1,104 @@
+"""The audio outputs that PortAudio knows."""
+
+import atexit
+import json
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from graingraph.errors import Failure, NotFound, quoted, suggestion
+
+SILENT = "null"
+DEFAULT = "default"
+
+
+@dataclass(frozen=True)
+class Device:
+    index: int
+    name: str
+    system: str  # PortAudio's host API
+    channels: int
+    samplerate: int
+    default: bool
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.system})"
+
+
+@cache
+def portaudio() -> Any:
+    """The sounddevice module. Importing it scans the devices."""
+    try:
+        import sounddevice
+    except Exception as error:  # OSError without the library, and its own error if that cannot start.
+        raise Failure(
+            f"PortAudio cannot be used ({error}); install it: on Debian and Ubuntu "
+            "`sudo apt install libportaudio2`, on Fedora `sudo dnf install portaudio`"
+        ) from error
+    # Its clean-up at exit can hang on a device that has gone.
+    atexit.unregister(sounddevice._exit_handler)
+    return sounddevice
+
+
+def rescan() -> None:
+    """Look again for devices. PortAudio can do that only while no stream is open."""
+    library = portaudio()
+    try:
+        if library._initialized:
+            library._terminate()
+        library._initialize()
+    except library.PortAudioError as error:
+        raise Failure(f"PortAudio cannot look for devices: {error}") from error
+
+
+def outputs() -> list[Device]:
+    """As of the last scan."""
+    library = portaudio()
+    systems, default = library.query_hostapis(), library.default.device[1]
+    return [
+        Device(
+            index=found["index"],
+            name=found["name"],
+            system=systems[found["hostapi"]]["name"],
+            channels=found["max_output_channels"],
+            samplerate=round(found["default_samplerate"]),
+            default=found["index"] == default,
+        )
+        for found in library.query_devices()
+        if found["max_output_channels"] > 0
+    ]
+
+
+def fresh_outputs() -> list[Device]:
+    """As another process sees them now, which leaves an open stream alone."""
+    command = [sys.executable, "-m", "graingraph", "devices", "--json"]
+    try:
+        listing = subprocess.run(
+            command, capture_output=True, timeout=20, check=True, stdin=subprocess.DEVNULL
+        )
+        return [Device(**fields) for fields in json.loads(listing.stdout)["devices"]]
+    except (OSError, ValueError, subprocess.SubprocessError):
+        return []
+
+
+def choose(wanted: str, devices: Sequence[Device]) -> Device:
+    """The device with this name or number, or else the one whose label has all of its words."""
+    if not devices:
+        raise NotFound(
+            f"there is no audio output{'' if wanted == DEFAULT else ' ' + quoted(wanted)}; connect one or "
+            "start JACK (on Linux, PipeWire needs the package pipewire-alsa, PulseAudio libasound2-plugins)"
+        )
+    by_preference = sorted(devices, key=lambda device: not device.default)
+    if wanted == DEFAULT:
+        return by_preference[0]
+    words = wanted.lower().split()
+    exact = [device for device in by_preference if wanted in (device.label, device.name, str(device.index))]
+    loose = [device for device in by_preference if words and all(w in device.label.lower() for w in words)]
+    if not exact and not loose:
+        hint = suggestion(wanted, [device.name for device in devices], "`graingraph devices` lists them")
+        raise NotFound(f"there is no audio output {quoted(wanted)}{hint}")
+    return (exact or loose)[0]

@@ -1,0 +1,50 @@
+"""A PortAudio stream whose callback is the compiled mixer, so the audio thread never meets Python."""
+
+import contextlib
+
+from graingraph.engine.core import Engine
+from graingraph.engine.mixer import callback
+from graingraph.errors import Failure, quoted
+from graingraph.output.devices import Device, portaudio
+
+_USUAL_LATENCY = 0.02
+
+
+class Stream:
+    """It plays silence until the engine is handed to its `driver`. A `blocksize` of 0 is the device's own."""
+
+    def __init__(self, engine: Engine, device: Device, samplerate: int, blocksize: int) -> None:
+        library = portaudio()
+        self.name, self.samplerate, self.blocksize = device.label, samplerate, blocksize
+        self.driver = engine.new_driver(min(engine.channels, device.channels))
+        self._stream = None
+        try:
+            self._stream = library._StreamBase(
+                "output",
+                device=device.index,
+                samplerate=samplerate,
+                blocksize=blocksize,
+                channels=self.driver.channels,
+                dtype="float32",
+                latency="low" if blocksize else _USUAL_LATENCY,
+                callback=callback().address,
+                userdata=library._ffi.cast("void *", self.driver.address),
+                wrap_callback=None,
+            )
+            self._stream.start()
+        except library.PortAudioError as error:
+            self.close()
+            raise Failure(
+                f"cannot open {quoted(device.label)} at {samplerate} Hz ({error.args[0]}); "
+                f"its own rate is {device.samplerate} Hz, and another program may be holding it"
+            ) from error
+
+    @property
+    def active(self) -> bool:
+        with contextlib.suppress(portaudio().PortAudioError):
+            return bool(self._stream and self._stream.active)
+        return False
+
+    def close(self) -> None:
+        if self._stream:
+            self._stream.close()

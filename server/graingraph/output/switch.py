@@ -1,0 +1,137 @@
+"""Keeps the engine running: on the wanted device, or on the silent clock while that is away."""
+
+import asyncio
+import contextlib
+import logging
+import time
+from collections.abc import Callable
+
+from graingraph.engine import rings
+from graingraph.engine.core import Engine
+from graingraph.errors import BadArgument, Failure, NotFound, quoted
+from graingraph.output import devices
+from graingraph.output.devices import DEFAULT, SILENT, Device
+from graingraph.output.silent import SilentClock
+from graingraph.output.stream import Stream
+from graingraph.threads import Lane, in_thread
+
+USUAL_SAMPLERATE = 48000
+USUAL_BLOCKSIZE = 256
+_WATCH_SECONDS = 0.1
+_RETRY_SECONDS = 1.0
+_HUNG_SECONDS = 2.0
+_DRAIN_SECONDS = 0.15
+
+log = logging.getLogger(__name__)
+
+
+class Output:
+    """Calls to PortAudio go through one thread: some of its systems demand that, and any may hang."""
+
+    def __init__(self, engine: Engine, blocksize: int | None) -> None:
+        self._engine, self._blocksize = engine, blocksize or 0
+        self._lane, self._turn = Lane("devices"), asyncio.Lock()
+        self._wanted = SILENT
+        self._current: Stream | SilentClock = self._silent_clock()
+        engine.hand_to(self._current.driver)
+
+    @property
+    def name(self) -> str:
+        return self._current.name
+
+    @property
+    def blocksize(self) -> int:
+        return self._current.blocksize or self._engine.mixer.meters.blocksize
+
+    async def start(self, wanted: str | None, samplerate: int | None) -> None:
+        """Open the first device. Only the default may fail without an error."""
+        if wanted == SILENT:
+            return
+        try:
+            device = await self._lane.run(lambda: devices.choose(wanted or DEFAULT, devices.outputs()))
+            if device.channels < self._engine.channels > 2:
+                raise BadArgument(f"{quoted(device.label)} has {device.channels} channels; lower --channels")
+            await self._take(await self._open(device, samplerate or device.samplerate))
+            self._wanted = device.label if wanted else DEFAULT
+        except Failure as error:
+            if wanted:
+                raise
+            log.warning("%s. Carrying on with the silent clock: nothing will be heard.", error)
+
+    async def available(self) -> list[str]:
+        async with self._turn:
+            labels = [device.label for device in await in_thread(devices.fresh_outputs)]
+            return list(dict.fromkeys([*labels, self.name, SILENT]))
+
+    async def switch(self, wanted: str) -> None:
+        """Move to another device. If that fails, the present one plays on."""
+        async with self._turn:
+            if wanted == SILENT:
+                await self._take(self._silent_clock())
+            else:
+                device = await self._find(wanted)
+                if device.label != self.name:
+                    await self._take(await self._open_at_any_rate(device))
+            self._wanted = DEFAULT if wanted == DEFAULT else self.name
+
+    async def watch(self, changed: Callable[[Failure | None], None]) -> None:
+        """For ever: notice when the device is lost, and go back to it when it returns."""
+        clock, moved = -1, time.monotonic()
+        while True:
+            await asyncio.sleep(_WATCH_SECONDS if self.name != SILENT else _RETRY_SECONDS)
+            async with self._turn:
+                if self._engine.clock != clock:
+                    clock, moved = self._engine.clock, time.monotonic()
+                elif isinstance(self._current, Stream):
+                    if time.monotonic() - moved > _HUNG_SECONDS or not self._current.active:
+                        changed(self._give_up(self._current))
+                    continue
+                if self.name == SILENT != self._wanted:
+                    with contextlib.suppress(Failure):
+                        await self._take(await self._open_at_any_rate(await self._find(self._wanted)))
+                        moved = time.monotonic()
+                        changed(None)
+
+    async def close(self) -> None:
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._lane.run(self._current.close), _HUNG_SECONDS)
+
+    def _silent_clock(self) -> SilentClock:
+        return SilentClock(self._engine, self._blocksize or USUAL_BLOCKSIZE)
+
+    def _give_up(self, stream: Stream) -> Failure:
+        self._current = self._silent_clock()
+        self._engine.hand_to(self._current.driver)
+        # The device's thread may have been ended in the middle of a block.
+        rings.release(self._engine.mixer.busy, 0)
+        self._closing = asyncio.ensure_future(self._lane.run(stream.close))
+        return Failure(
+            f"the audio output {quoted(stream.name)} has stopped; the voices play on silently, "
+            "and will be heard again when it is back or /server/device chooses another"
+        )
+
+    async def _find(self, wanted: str) -> Device:
+        if self.name != SILENT:
+            with contextlib.suppress(NotFound):
+                return devices.choose(wanted, await self._lane.run(devices.outputs))
+            # Seeing a new device takes closing this one, so first make sure that it is there.
+            wanted = devices.choose(wanted, await in_thread(devices.fresh_outputs)).label
+            await self._take(self._silent_clock())
+        await self._lane.run(devices.rescan)
+        return devices.choose(wanted, await self._lane.run(devices.outputs))
+
+    async def _open(self, device: Device, samplerate: int) -> Stream:
+        return await self._lane.run(lambda: Stream(self._engine, device, samplerate, self._blocksize))
+
+    async def _open_at_any_rate(self, device: Device) -> Stream:
+        with contextlib.suppress(Failure):
+            return await self._open(device, self._engine.samplerate)
+        return await self._open(device, device.samplerate)
+
+    async def _take(self, new: Stream | SilentClock) -> None:
+        old, self._current = self._current, new
+        self._engine.mixer.bus.samplerate = new.samplerate
+        self._engine.hand_to(new.driver)
+        if isinstance(old, Stream):
+            await asyncio.sleep(_DRAIN_SECONDS)
+        await self._lane.run(old.close)

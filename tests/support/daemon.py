@@ -1,0 +1,141 @@
+"""The real daemon, in a process of its own, on a free loopback port."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+import soundfile
+
+from graingraph.client import Client, NoAnswer
+
+GRAINGRAPH = [sys.executable, "-m", "graingraph"]
+
+
+def require(*programs):
+    """A missing peer fails in CI, and skips elsewhere."""
+    for program in programs:
+        if shutil.which(program) is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+
+
+def wait_until(condition, seconds=30, what="the condition"):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
+        time.sleep(0.01)
+    return value
+
+
+class Daemon:
+    """`graingraph serve` with `flags`, on the silent clock at 44.1 kHz unless `device` names another.
+
+    `folder` is its working directory, and holds its cache.
+    """
+
+    def __init__(self, *flags, device="null", env=None, prefix=(), command=GRAINGRAPH, **popen):
+        self._temporary = tempfile.TemporaryDirectory(prefix="graingraph-test-")
+        self.folder = Path(self._temporary.name).resolve()
+        self._log, self._clients, self._takes = self.folder / "daemon.log", [], 0
+        flags = [*(["--device", device] if device else []), *map(str, flags)]
+        usual = ["--port", "0", *(["--samplerate", "44100"] if device == "null" else [])]
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [*prefix, *command, "serve", *usual, *flags],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd=self.folder,
+                env={**os.environ, "GRAINGRAPH_CACHE": str(self.folder / "cache"), **(env or {})},
+                **popen,
+            )
+        try:
+            self.port = int(wait_until(self._announced_port, 200, "the daemon to start"))
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    @property
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+    def client(self, **options):
+        self._clients.append(Client(self.port, **options))
+        return self._clients[-1]
+
+    def workers(self):
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with contextlib.suppress(psutil.Error):
+                found += [child] if "spawn_main" in " ".join(child.cmdline()) else []
+        return found
+
+    @contextlib.contextmanager
+    def recording(self):
+        """Record the output during a block. Gives an object that afterwards has `samples` and `rate`."""
+        self._takes += 1
+        path, take = self.folder / f"take{self._takes}.wav", type("Take", (), {})()
+        with Client(self.port) as client:
+            client.request("/server/record", path)
+            yield take
+            client.request("/server/record_stop")
+        take.samples, take.rate = soundfile.read(path, dtype="float32", always_2d=True)
+
+    def listen(self, seconds, skip=0.1):
+        """The next `seconds` of output, shaped (samples, channels), after `skip` seconds for ramps to end."""
+        with self.recording() as take:
+            path = self.folder / f"take{self._takes}.wav"
+            wait_until(lambda: _duration(path) >= skip + seconds, 30 + seconds, "the recording to grow")
+        return take.samples[round(skip * take.rate) :][: round(seconds * take.rate)]
+
+    def reset(self):
+        """Free everything, for the next test."""
+        with Client(self.port) as client:
+            for verb in ("/server/panic", "/voice/*/free", "/buffer/*/free"):
+                client.request(verb)
+            client.send("/server/gain", 1)
+            client.sync()
+        while self._clients:
+            with self._clients.pop() as client, contextlib.suppress(NoAnswer):
+                client.send("/server/unsubscribe")
+
+    def close(self):
+        for client in self._clients:
+            client.close()
+        if self.process.poll() is None:
+            self.process.terminate()
+            try:
+                self.process.wait(15)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                self.process.wait()
+        self._temporary.cleanup()
+
+    def _announced_port(self):
+        if found := re.search(r"listening on \S+:(\d+)", self.log):
+            return found[1]
+        if self.process.poll() is not None:
+            raise RuntimeError(f"the daemon ended with status {self.process.returncode}:\n{self.log}")
+        return None
+
+
+def _duration(path):
+    try:
+        return soundfile.info(path).duration
+    except soundfile.LibsndfileError:
+        return 0
