@@ -1,28 +1,46 @@
-"""Runs every compiled path once, so that nothing is compiled or imported while the music plays."""
+"""Runs the daemon's compiled code once, so that nothing is compiled or loaded while the music plays."""
 
 import numpy as np
 
-from graingraph.analysis.pipeline import analyze
-from graingraph.analysis.settings import Settings
+from graingraph.analysis.beat import Beat
+from graingraph.analysis.clusters import Embedding
+from graingraph.analysis.frames import Frames, normalise
+from graingraph.analysis.graph import Graph
+from graingraph.analysis.linktree import link_tree
+from graingraph.analysis.onsets import Onsets
+from graingraph.analysis.pipeline import Analysis
+from graingraph.engine.stopwatch import new_stopwatch, seconds
 from graingraph.files.decode import Sound
 from graingraph.files.recording import Recording
+from graingraph.voices import KINDS
+from graingraph.voices.offline import Studio
 
-
-def small_recordings() -> list[Recording]:
-    """A short recording, and one whose rate and hop make it count as long."""
-    noise = np.random.default_rng(0).normal(0, 0.1, (2**15 + 2**11, 1)).astype(np.float32)
-    cases = (44100, Settings()), (1000, Settings(window=128, hop=32, bands=8))
-    return [Recording(Sound(noise, rate), analyze(noise, rate, settings)) for rate, settings in cases]
+_RATE, _HOP, _FRAMES = 44100, 512, 32
 
 
 def rehearse() -> None:
-    from graingraph.engine.stopwatch import new_stopwatch, seconds
-    from graingraph.voices import KINDS
-    from graingraph.voices.offline import Studio
-
-    studio = Studio(44100, 1)
-    for recording in small_recordings():
-        for kind in KINDS.values():
-            studio.add(kind, recording, {})
+    studio, recording = Studio(_RATE, 1), _stand_in()
+    for kind in KINDS.values():
+        studio.add(kind, recording, {})
     studio.render(0.001)
     seconds(new_stopwatch())
+
+
+def _stand_in() -> Recording:
+    """Silence, with few links, as a long recording has. A real analysis would import SciPy, for a second."""
+    samples, zeros = np.zeros((_FRAMES * _HOP - 1, 1), np.float32), np.zeros(_FRAMES, np.float32)
+    bands, mix = np.ones((_FRAMES, 4), np.float32), np.ones(1, np.float32)
+    frames = Frames(*normalise(bands), zeros, mix, _RATE, len(samples), 4 * _HOP, _HOP)
+    graph = Graph(np.arange(_FRAMES, dtype=np.int32)[::-1, None].copy(), zeros[:, None].copy())
+    labels = np.zeros(_FRAMES, np.int32)
+    analysis = Analysis(
+        frames=frames,
+        playable=frames.playable(),
+        graph=graph,
+        tree=link_tree(frames, graph),
+        onsets=Onsets(zeros, np.zeros(0, np.int64)),
+        beat=Beat(zeros, 0.0),
+        embedding=Embedding(np.ones((1, 1), np.float32), labels, 1),
+        labels=labels,
+    )
+    return Recording(Sound(samples, _RATE), analysis)

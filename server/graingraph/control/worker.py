@@ -113,6 +113,14 @@ def _give_way() -> None:
 
 def _warm_up() -> None:
     """Import and compile now, so that the first load is as quick as the others."""
-    from graingraph.control import rehearsal, transfer  # noqa: F401
+    import numpy as np
 
-    rehearsal.small_recordings()
+    from graingraph.analysis.pipeline import analyze
+    from graingraph.analysis.settings import Settings
+    from graingraph.control import transfer  # noqa: F401
+    from graingraph.files import recording  # noqa: F401
+
+    noise = np.random.default_rng(0).normal(0, 0.1, (2**15 + 2**11, 1)).astype(np.float32)
+    analyze(noise, 44100)
+    # At this rate and hop, it counts as a long recording.
+    analyze(noise, 1000, Settings(window=128, hop=32, bands=8))
