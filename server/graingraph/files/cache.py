@@ -9,6 +9,7 @@ import dataclasses
 import logging
 import os
 import time
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_origin, get_type_hints
@@ -24,6 +25,7 @@ Entry = TypeVar("Entry")
 BUDGET_BYTES = 2 * 2**30
 _SUFFIX = ".analysis.npz"
 _ABANDONED_SECONDS = 3600
+_HEADER_BYTES = 512
 
 log = logging.getLogger(__name__)
 
@@ -31,15 +33,16 @@ log = logging.getLogger(__name__)
 def cache_folder() -> Path:
     chosen = os.environ.get("GRAINGRAPH_CACHE")
     usual = platformdirs.user_cache_path("graingraph", appauthor=False) / "analyses"
-    return Path(chosen).expanduser() if chosen else usual
+    # Unlike Path's method, this leaves an unknown ~user as it is.
+    return Path(os.path.expanduser(chosen)) if chosen else usual  # noqa: PTH111
 
 
 def fetch(key: str, kind: type[Entry]) -> Entry | None:
     """The entry stored under `key`, or None if it is absent or damaged."""
     path = cache_folder() / (key + _SUFFIX)
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            if archive["key"].item() != key:
+        with zipfile.ZipFile(path) as archive:
+            if _read(archive, "key").item() != key:
                 return None
             entry: Entry = _build(kind, archive, "")
     except Exception:  # Damage shows as almost any error, from zipfile, NumPy or the system.
@@ -49,18 +52,21 @@ def fetch(key: str, kind: type[Entry]) -> Entry | None:
     return entry
 
 
+def fits(entry: object) -> bool:
+    """Whether `entry` is small enough to keep: it may take half of the budget."""
+    return _stored_bytes(entry) <= BUDGET_BYTES // 2
+
+
 def store(key: str, entry: object) -> None:
-    """Keep `entry`, dropping the longest unused ones to make room. A very large one is not kept."""
-    arrays: dict[str, Any] = {name: np.asarray(value) for name, value in leaves(entry)}
-    size = sum(array.nbytes for array in arrays.values())
-    if size > BUDGET_BYTES // 2:
+    """Keep `entry` if it fits, dropping the longest unused ones to make room."""
+    if not fits(entry):
         return
     folder = cache_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _make_room(folder, BUDGET_BYTES - size)
+        _make_room(folder, BUDGET_BYTES - _stored_bytes(entry))
         with replacing(folder / (key + _SUFFIX)) as temporary, temporary.open("wb") as file:
-            np.savez(file, key=key, **arrays)
+            np.savez(file, key=key, **dict(leaves(entry)))
     except (OSError, Failure) as error:
         log.warning("the analysis was not cached: %s", error)
 
@@ -75,13 +81,26 @@ def leaves(entry: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + field.name, value
 
 
-def _build(kind: Any, archive: Any, name: str) -> Any:
+def _stored_bytes(entry: object) -> int:
+    return _HEADER_BYTES + sum(np.asarray(value).nbytes + _HEADER_BYTES for _, value in leaves(entry))
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(name + ".npy") as member:
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        # The checksum is compared only at the member's end, which a damaged shape could stop short of.
+        if member.read(1):
+            raise zipfile.BadZipFile(f"{name} is longer than its header says")
+    return array
+
+
+def _build(kind: Any, archive: zipfile.ZipFile, name: str) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         prefix, hints = name + "." if name else "", get_type_hints(kind)
         return kind(
             **{f.name: _build(hints[f.name], archive, prefix + f.name) for f in dataclasses.fields(kind)}
         )
-    array = archive[name]
+    array = _read(archive, name)
     if get_origin(kind) is tuple:
         return tuple(array.tolist())
     return kind(array.item()) if kind in (int, float, str) else array

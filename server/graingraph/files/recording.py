@@ -15,6 +15,7 @@ from graingraph.files import cache
 from graingraph.files.decode import Sound, decode
 
 _HASHED_BYTES = 2**30
+_WITHOUT_SOUND = "-bare"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Recording:
         return sum(value.nbytes for _, value in cache.leaves(self) if isinstance(value, np.ndarray))
 
     def summary(self) -> dict[str, float | int]:
-        """What `info` reports. The beat is in seconds, and 0 where nothing repeats."""
+        """What `info` reports. The beat is in seconds, and 0 where there is none."""
         sound, analysis = self.sound, self.analysis
         return {
             "duration": sound.duration,
@@ -65,11 +66,15 @@ def load_recording(
         )
         per_frame = 8 * (NEAREST_LINKS + DISTANT_LINKS) + 4 * settings.bands
         _check_size(path, sound.samples.nbytes + per_frame * (len(sound.samples) // settings.hop), max_bytes)
-        recording = Recording(
-            sound, analyze(sound.samples, sound.samplerate, settings, stage(progress, 0.25, 1))
-        )
-        if key and file_stamp(path) == before:
-            cache.store(key, recording)
+        analysis = cache.fetch(key + _WITHOUT_SOUND, Analysis) if key else None
+        # The engine trusts the analysis to fit the samples, and a new decoder may give a few more or fewer.
+        if analysis and file_stamp(path) == before and analysis.frames.sample_count == len(sound.samples):
+            recording = Recording(sound, analysis)
+        else:
+            analysis = analyze(sound.samples, sound.samplerate, settings, stage(progress, 0.25, 1))
+            recording = Recording(sound, analysis)
+            if key and file_stamp(path) == before:
+                _keep(key, recording)
     _check_size(path, recording.nbytes, max_bytes)
     return recording
 
@@ -81,6 +86,14 @@ def file_stamp(path: Path) -> tuple[int, ...]:
     except OSError:
         return ()
     return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if path.is_file() else ()
+
+
+def _keep(key: str, recording: Recording) -> None:
+    """Where the samples would take too much of the cache, they are left to be decoded again."""
+    if cache.fits(recording):
+        cache.store(key, recording)
+    else:
+        cache.store(key + _WITHOUT_SOUND, recording.analysis)
 
 
 def _check_size(path: Path, size: int, max_bytes: int | None) -> None:
