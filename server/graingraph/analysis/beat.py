@@ -13,6 +13,8 @@ SHORTEST_SECONDS = 0.1
 LONGEST_SECONDS = 4.0
 _PEAKS = 3
 _LEAST_PROMINENCE = 0.002
+_RIPPLE = 0.1
+_AS_GOOD = 0.7
 _PAIRS = 500_000
 _REFINED_SECONDS = 60
 
@@ -20,22 +22,35 @@ _REFINED_SECONDS = 60
 @dataclass(frozen=True)
 class Beat:
     spectrum: Floats  # eq. 8, by lag in frames
-    period: float  # in samples; 0 if nothing repeats
+    period: float  # in samples; 0 if the spectrum has no peak
 
 
 def find_beat(samples: Floats2D, frames: Frames) -> Beat:
-    """The earliest of the beat spectrum's three highest peaks."""
+    spectrum = beat_spectrum(frames)
+    lag = _beat_lag(spectrum, SHORTEST_SECONDS * frames.per_second)
+    return Beat(spectrum, _refined(samples, frames, lag * frames.hop) if lag else 0.0)
+
+
+def _beat_lag(spectrum: Floats, shortest: float) -> float:
+    """The earliest of the three highest peaks that goes a whole number of times into the highest."""
     from scipy.signal import find_peaks
 
-    spectrum = beat_spectrum(frames)
-    lags, found = find_peaks(spectrum, prominence=_LEAST_PROMINENCE)
-    prominence = found["prominences"] * (lags >= SHORTEST_SECONDS * frames.per_second)
+    peaks, found = find_peaks(spectrum, prominence=_LEAST_PROMINENCE)
+    prominence = found["prominences"] * (peaks >= shortest)
     if not prominence.any():
-        return Beat(spectrum, 0.0)
+        return 0.0
     # Ripples on the slope that falls from lag 0 are high without being repetitions.
-    lags = lags[prominence >= 0.3 * prominence.max()]
-    lag = int(lags[np.argsort(-spectrum[lags])[:_PEAKS]].min())
-    return Beat(spectrum, _refined(samples, frames, _summit(spectrum, lag) * frames.hop))
+    real = prominence >= _RIPPLE * prominence.max()
+    peaks, prominence = peaks[real], prominence[real]
+    highest = np.argsort(-spectrum[peaks], kind="stable")[:_PEAKS]
+    # Among equal repetitions, the highest are merely those that fall nearest to a whole frame.
+    eligible = prominence >= _AS_GOOD * np.median(prominence[highest])
+    eligible[highest] = True
+    # A syncopation makes a high peak too, but whole bars cannot be built from it.
+    lags = np.array([_summit(spectrum, peak) for peak in peaks.tolist()])
+    times = np.maximum(np.round(lags[highest[0]] / lags), 1)
+    eligible &= np.abs(lags - lags[highest[0]] / times) <= 1
+    return float(lags[eligible].min())
 
 
 def beat_spectrum(frames: Frames) -> Floats:

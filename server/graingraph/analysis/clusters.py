@@ -48,7 +48,8 @@ def embed(frames: Frames) -> Embedding:
         values, vectors = np.linalg.eigh(laplacian)
     suggested = 1 + int(np.diff(values[:wanted]).argmax()) if wanted > 1 else 1
     landmark = nearest_centre(frames.roots, frames.roots[chosen])
-    return Embedding(vectors[:, :wanted].astype(np.float32), landmark, min(2 * suggested, MOST_CLUSTERS))
+    vectors = np.ascontiguousarray(vectors[:, :wanted], np.float32)
+    return Embedding(vectors, landmark, min(2 * suggested, MOST_CLUSTERS))
 
 
 def _connected(chosen: Ints, matrix: Floats2D) -> tuple[Ints, Floats2D]:

@@ -39,7 +39,7 @@ def link_tree(frames: Frames, graph: Graph) -> LinkTree:
     points.resize((used, 2), refcheck=False)
     lengths.resize(used, refcheck=False)
     node_count = 2 << (used // _LEAF_LINKS).bit_length()
-    tree = LinkTree(points, lengths, np.zeros((node_count, 6), np.int32), np.empty(node_count, np.float32))
+    tree = LinkTree(points, lengths, np.zeros((node_count, 6), np.int32), np.zeros(node_count, np.float32))
     _build(tree.points, tree.distances, tree.nodes, tree.least_distance)
     return tree
 

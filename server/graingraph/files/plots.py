@@ -28,9 +28,8 @@ _INK, _ACCENT = "#1f3a5f", "#d1495b"
 
 def plot_analysis(recording: Recording, path: Path) -> None:
     """Write the figures to `path`, as a PNG whatever its name."""
-    figure = draw_analysis(recording.analysis)
-    with replacing(path) as temporary:
-        figure.savefig(temporary, format="png")
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        draw_analysis(recording.analysis).savefig(file, format="png")
 
 
 def draw_analysis(analysis: Analysis) -> Figure:
