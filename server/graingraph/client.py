@@ -167,7 +167,9 @@ class Client:
 def _is_event(reply: Reply, request: str) -> bool:
     """Whether `reply` is something other than an answer to `request`."""
     owner, _, verb = request.rpartition("/")
-    return reply.address != request and not (verb == "get" and reply.address.startswith(owner + "/"))
+    if verb == "get":
+        return not reply.address.startswith(owner + "/")
+    return reply.address not in (request, f"{owner}/progress", f"{owner}/warning")
 
 
 def _message(row: Sequence[object]) -> Message:

@@ -36,6 +36,18 @@ def wait_until(condition, seconds=30, what="the condition"):
     return value
 
 
+class Take:
+    """A recording of the output. Once it has ended, it has `samples` and `rate`."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def wait(self, seconds):
+        """Until the file has grown by so much."""
+        wanted = _duration(self.path) + seconds
+        wait_until(lambda: _duration(self.path) >= wanted, 30 + seconds, "the recording to grow")
+
+
 class Daemon:
     """`graingraph serve` with `flags`, on the silent clock at 44.1 kHz unless `device` names another.
 
@@ -87,20 +99,19 @@ class Daemon:
 
     @contextlib.contextmanager
     def recording(self):
-        """Record the output during a block. Gives an object that afterwards has `samples` and `rate`."""
+        """Record the output during a block, as a `Take`."""
         self._takes += 1
-        path, take = self.folder / f"take{self._takes}.wav", type("Take", (), {})()
+        take = Take(self.folder / f"take{self._takes}.wav")
         with Client(self.port) as client:
-            client.request("/server/record", path)
+            client.request("/server/record", take.path)
             yield take
             client.request("/server/record_stop")
-        take.samples, take.rate = soundfile.read(path, dtype="float32", always_2d=True)
+        take.samples, take.rate = soundfile.read(take.path, dtype="float32", always_2d=True)
 
     def listen(self, seconds, skip=0.1):
         """The next `seconds` of output, shaped (samples, channels), after `skip` seconds for ramps to end."""
         with self.recording() as take:
-            path = self.folder / f"take{self._takes}.wav"
-            wait_until(lambda: _duration(path) >= skip + seconds, 30 + seconds, "the recording to grow")
+            wait_until(lambda: _duration(take.path) >= skip + seconds, 30 + seconds, "the recording to grow")
         return take.samples[round(skip * take.rate) :][: round(seconds * take.rate)]
 
     def reset(self):

@@ -1,5 +1,6 @@
 """`serve --demo`: a synthesised sound, a voice on it, and three things to try."""
 
+import os
 import shlex
 import shutil
 import sys
@@ -75,8 +76,6 @@ def start(dispatcher: Dispatcher, path: Path, port: int) -> None:
 
 def _program() -> str:
     """How the user can run this program again: it may be in an environment that is not on the PATH."""
-    return (
-        "graingraph"
-        if shutil.which("graingraph")
-        else shlex.quote(str(Path(sys.executable).with_name("graingraph")))
-    )
+    if script := os.environ.get("GRAINGRAPH_COMMAND"):
+        return shlex.quote(script)
+    return "graingraph" if shutil.which("graingraph") else f"{shlex.quote(sys.executable)} -m graingraph"

@@ -1,5 +1,9 @@
 """Runs the daemon's compiled code once, so that nothing is compiled or loaded while the music plays."""
 
+import contextlib
+import sys
+from collections.abc import Iterator
+
 import numpy as np
 
 from graingraph.analysis.beat import Beat
@@ -18,6 +22,19 @@ from graingraph.voices.offline import Studio
 _RATE, _HOP, _FRAMES = 44100, 512, 32
 
 
+@contextlib.contextmanager
+def _without_blas() -> Iterator[None]:
+    """When numba first runs, it looks for SciPy's BLAS. That takes 0.3 s, and nothing here needs it."""
+    name = "scipy.linalg.cython_blas"
+    sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if sys.modules[name] is None:
+            del sys.modules[name]
+
+
+@_without_blas()
 def rehearse() -> None:
     studio, recording = Studio(_RATE, 1), _stand_in()
     for kind in KINDS.values():
