@@ -1,0 +1,134 @@
+<?xml version="1.0" encoding="utf-8" standalone="yes"?>
+<c74object name="graingraph.buffer" category="graingraph">
+  <digest>Loads a sound file into the server, for voices to play</digest>
+  <description>Loads a sound file into the server, for voices to play. Objects with the same name share one sound, which stays in the server until it is freed. Attributes apply at the next load. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
+  <metadatalist>
+    <metadata name="tag">graingraph</metadata>
+  </metadatalist>
+  <inletlist>
+    <inlet id="0" type="anything">
+      <digest>Messages</digest>
+      <description>Messages.</description>
+    </inlet>
+  </inletlist>
+  <outletlist>
+    <outlet id="0" type="anything">
+      <digest>bang when the sound is ready</digest>
+      <description>bang when the sound is ready.</description>
+    </outlet>
+    <outlet id="1" type="anything">
+      <digest>Progress of loading, 0 to 1</digest>
+      <description>Progress of loading, 0 to 1.</description>
+    </outlet>
+    <outlet id="2" type="anything">
+      <digest>Replies: info, lists, done, fail</digest>
+      <description>Replies: info, lists, done, fail.</description>
+    </outlet>
+  </outletlist>
+  <objarglist>
+    <objarg name="name" optional="1" type="symbol">
+      <digest>The name by which voices know it; sound unless given</digest>
+      <description>The name by which voices know it; <m>sound</m> unless given.</description>
+    </objarg>
+    <objarg name="file" optional="1" type="symbol">
+      <digest>A file to load</digest>
+      <description>A file to load.</description>
+    </objarg>
+  </objarglist>
+  <methodlist>
+    <method name="bang">
+      <arglist />
+      <digest>The same as info</digest>
+      <description>The same as <m>info</m>.</description>
+    </method>
+    <method name="clusters">
+      <arglist />
+      <digest>Gives clusters and a label for each frame, in lists of up to 32000 values</digest>
+      <description>Gives <m>clusters</m> and a label for each frame, in lists of up to 32000 values.</description>
+    </method>
+    <method name="free">
+      <arglist />
+      <digest>Cancels a running load, frees the buffer, and fades out and frees its voices</digest>
+      <description>Cancels a running load, frees the buffer, and fades out and frees its voices.</description>
+    </method>
+    <method name="info">
+      <arglist />
+      <digest>Gives info, a key and its value</digest>
+      <description>Gives <m>info</m>, a key and its value, for each of <m>path duration samplerate channels frames links beat onsets clusters</m>. They also come after each load.</description>
+    </method>
+    <method name="load">
+      <arglist>
+        <arg name="file" optional="1" type="symbol" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>Loads and analyses a file, and its voices crossfade to it</digest>
+      <description>Loads and analyses a file, and its voices crossfade to it. The file is sought in Max's search path, then by the server. Without one it opens a dialog. Pairs after it set attributes.</description>
+    </method>
+    <method name="onsets">
+      <arglist />
+      <digest>Gives onsets and onset times in seconds, in lists of up to 32000 values</digest>
+      <description>Gives <m>onsets</m> and onset times in seconds, in lists of up to 32000 values.</description>
+    </method>
+    <method name="read">
+      <arglist>
+        <arg name="file" optional="1" type="symbol" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>The same as load</digest>
+      <description>The same as <m>load</m>.</description>
+    </method>
+    <method name="reload">
+      <arglist />
+      <digest>Loads the same file again, with the present attributes</digest>
+      <description>Loads the same file again, with the present attributes.</description>
+    </method>
+    <method name="replace">
+      <arglist>
+        <arg name="file" optional="1" type="symbol" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>The same as load</digest>
+      <description>The same as <m>load</m>.</description>
+    </method>
+  </methodlist>
+  <attributelist>
+    <attribute name="window" get="0" set="1" size="1" type="int">
+      <digest>Length of a frame</digest>
+      <description>Length of a frame. 128 to 16384 samples. Default: 2048.</description>
+    </attribute>
+    <attribute name="hop" get="0" set="1" size="1" type="int">
+      <digest>Step between frames: at most half the window, and a quarter of it unless given</digest>
+      <description>Step between frames: at most half the window, and a quarter of it unless given. 32 to 8192 samples. Default: 512.</description>
+    </attribute>
+    <attribute name="bands" get="0" set="1" size="1" type="int">
+      <digest>Number of Mel bands</digest>
+      <description>Number of Mel bands. 4 to 256. Default: 64.</description>
+    </attribute>
+    <attribute name="fmin" get="0" set="1" size="1" type="float">
+      <digest>Lower edge of the bands</digest>
+      <description>Lower edge of the bands. 0 to 20000 Hz. Default: 20.</description>
+    </attribute>
+    <attribute name="fmax" get="0" set="1" size="1" type="float">
+      <digest>Upper edge of the bands</digest>
+      <description>Upper edge of the bands. 100 to 96000 Hz. Default: 16000.</description>
+    </attribute>
+    <attribute name="offset" get="0" set="1" size="1" type="float">
+      <digest>Where in the file to begin</digest>
+      <description>Where in the file to begin. 0 to 720000 s. Default: 0.</description>
+    </attribute>
+    <attribute name="duration" get="0" set="1" size="1" type="float">
+      <digest>How much to load; 0 is all</digest>
+      <description>How much to load; 0 is all. 0 to 720000 s. Default: 0.</description>
+    </attribute>
+    <attribute name="onset_method" get="0" set="1" size="1" type="symbol">
+      <digest>Onsets from spectral flux, or from the distance between frames as in the paper</digest>
+      <description>Onsets from spectral flux, or from the distance between frames as in the paper. One of: flux, distance. Default: flux.</description>
+    </attribute>
+  </attributelist>
+  <seealsolist>
+    <seealso name="graingraph.server" />
+    <seealso name="graingraph.looper" />
+    <seealso name="graingraph.granulator" />
+    <seealso name="graingraph.montage" />
+  </seealsolist>
+</c74object>

@@ -1,0 +1,91 @@
+"""What the server's tables do not say: each object's outlets, and how its help patch plays it.
+
+Users' cords depend on `outlets`, so never change those of an object that has been released. An event that a
+kind gains later needs no entry: it leaves by the rightmost outlet, under its name.
+"""
+
+from typing import NamedTuple
+
+from graingraph.analysis.settings import LOAD_KEYS
+from graingraph.parameters import Table
+from graingraph.voices import KINDS
+from graingraph.voices.base import Event, Voice
+
+
+class Source(NamedTuple):
+    """A noun that voices play. `verb` makes one from a file, with `keys`; the verbs in `lists` give pages."""
+
+    noun: str
+    summary: str
+    verb: str
+    keys: Table
+    lists: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return f"graingraph.{self.noun}"
+
+
+class Instrument(NamedTuple):
+    """A kind of voice. In its help the waveform sets `gesture`, and `controls` get a slider or a toggle."""
+
+    kind: str
+    source: Source
+    outlets: tuple[str, ...]
+    gesture: str
+    invitation: str
+    controls: tuple[str, ...]
+    # An event whose first two values are positions, to show under the waveform.
+    span: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"graingraph.{self.kind}"
+
+    @property
+    def voice(self) -> type[Voice]:
+        return KINDS[self.kind]
+
+    @property
+    def events(self) -> list[Event]:
+        by_name = {event.name: event for event in self.voice.events}
+        return [by_name[name] for name in self.outlets]
+
+
+BUFFER = Source(
+    "buffer",
+    "Loads a sound file into the server, for voices to play.",
+    "load",
+    LOAD_KEYS,
+    ("onsets", "clusters"),
+)
+SOURCES = (BUFFER,)
+
+INSTRUMENTS = (
+    Instrument(
+        "looper",
+        BUFFER,
+        outlets=("position", "loop"),
+        gesture="query",
+        invitation="Drag across the waveform. The bar below it shows the loop that was found nearby.",
+        controls=("threshold", "level_tolerance", "min_duration", "quantize", "rate", "pan", "gain"),
+        span="loop",
+    ),
+    Instrument(
+        "granulator",
+        BUFFER,
+        outlets=("position", "cluster"),
+        gesture="start",
+        invitation="Click in the waveform to hold the sound at that place.",
+        controls=("threshold", "randomness", "forgetfulness", "phase", "rate", "pan", "gain"),
+    ),
+    Instrument(
+        "montage",
+        BUFFER,
+        outlets=("position", "jump"),
+        gesture="start",
+        invitation="Click in the waveform to go there. The bar below it spans the latest jump.",
+        controls=("threshold", "min_duration", "min_distance", "randomness", "rate", "pan", "gain"),
+        span="jump",
+    ),
+)

@@ -1,0 +1,192 @@
+"""The help patches. Cords that only feed a display are hidden."""
+
+from graingraph.osc import DEFAULT_PORT
+from tools.max import hub, panels, source
+from tools.max.catalogue import BUFFER, INSTRUMENTS, Instrument, Source
+from tools.max.panels import INSIDE, LEFT, WIDTH
+from tools.max.patcher import Box, End, Patcher
+
+
+def voice_help(instrument: Instrument) -> Patcher:
+    kind, name = instrument.voice, f"{instrument.kind}-help"
+    p = panels.page(instrument.name, kind.summary, 690)
+    panels.server_panel(p, 84)
+    buffer, loaders = panels.source_panel(p, instrument.source, name, 84)
+    p.comment(f"3. {instrument.invitation}", LEFT, 218, INSIDE)
+    view, length = panels.waveform_panel(p, buffer, name, 242, selecting=True)
+
+    outlets = len(instrument.outlets) + 1
+    voice = p.object(f"{instrument.name} {name} @play 0", LEFT, 545, (1, outlets))
+    voice.rect = (LEFT, 545, 250 * (outlets - 1) + 19, 22)
+    p.comment(
+        "The argument names the buffer. Every parameter is also an @attribute.", voice.rect[2] + 30, 546
+    )
+
+    members = kind.groups.get(instrument.gesture, (instrument.gesture,))
+    select = p.embed("selection", _selection(len(members)), LEFT, 454)
+    gesture = p.message(
+        " ".join([instrument.gesture, *(f"${n + 1}" for n in range(len(members)))]), LEFT, 493
+    )
+    p.chain(select, gesture, voice)
+    for number, port in enumerate((view[2], view[3], length)):
+        p.chain(port, select[number], hidden=1)
+
+    widgets, x = {}, LEFT + 105.0
+    for control in ("play", *instrument.controls):
+        widgets[control], message = panels.control(p, kind.parameters[control], x, 388)
+        panels.bus(p, message, voice, 530)
+        x += max(message.rect[2], 70) + 14
+    start = p.object("t 1", WIDTH - 190, 14)
+    p.chain(start, widgets["play"], hidden=1)
+    for loader in loaders:
+        p.chain(loader, start, hidden=1)
+
+    follow = p.embed("follow", _follower(list(widgets)), WIDTH - 430, 14)
+    p.chain(voice[outlets - 1], follow, hidden=1)
+    p.chain(follow[len(widgets)], voice, hidden=1)
+    for number, widget in enumerate(widgets.values()):
+        p.chain(follow[number], widget, hidden=1)
+
+    cursor = p.embed("cursor", _cursor(), WIDTH - 275, 14)
+    p.chain(voice[instrument.outlets.index("position")], cursor, view, hidden=1)
+    p.chain(length, cursor[1], hidden=1)
+    if instrument.span:
+        _span(p, voice, instrument.outlets.index(instrument.span))
+
+    notes = [f"{event.name}: {event.help}." for event in instrument.events]
+    for number, note in enumerate(
+        [*notes, "Parameters that were asked for or changed elsewhere, done and fail."]
+    ):
+        x = LEFT + 250 * number
+        panels.readout(p, voice[number], x, 600, 230)
+        p.comment(note, x, 626, 230)
+    return p
+
+
+def _span(p: Patcher, voice: Box, outlet: int) -> None:
+    bar = p.add("rslider", (LEFT, 356, INSIDE, 16), floatoutput=1, size=1.0, ignoreclick=1)
+    q = Patcher("Shows the first two values, the lower first.")
+    q.chain(q.inlet("event"), "zl.slice 2", "zl.sort", "prepend set", q.outlet("to an rslider"))
+    p.chain(voice[outlet], p.embed("span", q, WIDTH - 500, 14), bar, hidden=1)
+
+
+def _selection(count: int) -> Patcher:
+    p = Patcher("Turns the waveform's selection in ms into positions 0 to 1, once both of its ends are in.")
+    start, end, length = map(p.inlet, ("start", "end", "length"))
+    both, latest = p.object("pak 0. 0."), p.object("zl.reg")
+    scale, known = p.object("vexpr $f1/$f2 @scalarmode 1"), p.object("gate")
+    p.chain(end, both[1])
+    p.chain(length, p.steps(("f", scale[1]), (1, known)))
+    p.chain(start, both, p.steps(("l", latest[1]), ("b", "delay 1", latest, known[1], scale)))
+    if count == 1:
+        p.chain(scale, "zl.slice 1", p.outlet("position"))
+    else:
+        # A mere click selects nothing, and should not ask for the shortest loop.
+        wide, ends, differ = p.object("gate"), p.object("unpack 0. 0."), p.object("!= 0.")
+        p.chain(ends[1], differ[1])
+        p.chain(scale, p.steps(("l", ends, differ, wide), ("l", wide[1], p.outlet("start and end"))))
+    return p
+
+
+def _cursor() -> Patcher:
+    p = Patcher("Draws the position as a line on the waveform.")
+    position, length, scale = p.inlet("position"), p.inlet("length"), p.object("* 0.")
+    p.chain(position, scale, "prepend line", p.outlet("to a waveform~"))
+    p.chain(length, scale[1])
+    return p
+
+
+def _follower(names: list[str]) -> Patcher:
+    p = Patcher("Makes the controls show what the server has, also when another client changes it.")
+    inlet = p.inlet("replies")
+    cases: dict[str, End | None] = {name: p.chain("prepend set", p.outlet(name)) for name in names}
+    cases["done"] = p.chain("route new", "t get", p.outlet("to the voice"))
+    p.chain(inlet, p.route(cases))
+    return p
+
+
+def source_help(design: Source) -> Patcher:
+    name = f"{design.noun}-help"
+    players = [instrument for instrument in INSTRUMENTS if instrument.source is design]
+    p = panels.page(design.name, design.summary, max(640, 400 + 64 * len(players)))
+    panels.server_panel(p, 84)
+    buffer, _ = panels.source_panel(p, design, name, 84)
+    panels.waveform_panel(p, buffer, name, 220, selecting=False)
+
+    p.comment("3. Objects with the same name share one sound.", LEFT, 345, 400)
+    twin = p.object(f"{design.name} {name}", LEFT + 10, 505, (1, len(source.OUTLETS)))
+    rows = {
+        "info": "length, beat and more",
+        "onsets": "their times in seconds, as one list",
+        "free": "also frees its voices",
+    }
+    panels.commands(p, twin, rows, LEFT + 10, 380)
+    p.chain(twin, p.add("button", (LEFT + 10, 560, 24, 24)))
+    p.comment("ready", LEFT + 36, 562)
+    p.chain(twin[2], p.object("print buffer", twin.rect[0] + twin.rect[2] - 19, 560))
+
+    p.comment("4. Any number of voices can play it.", 520, 345, 400)
+    for number, instrument in enumerate(players):
+        y = 380 + 64 * number
+        voice = p.object(f"{instrument.name} {name} @play 0", 520, y + 32, (1, len(instrument.outlets) + 1))
+        p.chain(p.add("toggle", (520, y, 24, 24)), voice)
+    p.comment(f"Analysis settings are @attributes: {' '.join(design.keys.defaults())}.", LEFT, 596, 480)
+    return p
+
+
+def hub_help() -> Patcher:
+    p = panels.page(
+        hub.NAME, "Connects Max to the server. The other objects need one of these in any open patch.", 560
+    )
+    p.comment("Run this in a terminal: graingraph serve", LEFT, 84, 400)
+    server = p.object(hub.NAME, LEFT + 10, 345, (1, len(hub.OUTLETS)))
+    rows = {
+        "gain 0.5": "master gain, 0 to 2",
+        "gain 1": "as it was",
+        "panic": "stops every voice",
+        "record": "asks for a .wav, .aiff, .caf or .flac file to record into",
+        "record_stop": "finishes the file",
+        "devices": "lists the outputs in the Max console",
+        "device BlackHole": "switches to the output with these words in its name",
+    }
+    panels.commands(p, server, rows, LEFT + 10, 114)
+    p.chain(server, p.add("toggle", (LEFT + 10, 385, 24, 24), ignoreclick=1))
+    p.comment("connected", LEFT + 36, 387)
+    replies = p.object("route status", 135, 385)
+    p.chain(server[1], replies)
+    p.chain(replies[1], p.object("print server", 400, 425))
+    status = p.object("route device voices load", 135, 425)
+    p.chain(replies, status)
+    for number, label in enumerate(("device", "voices", "load")):
+        panels.readout(p, status[number], 50 + 110 * number, 475, 100)
+        p.comment(label, 50 + 110 * number, 500)
+    notes = (
+        "It finds the server by itself, whichever starts first. If the server restarts, the buffers and "
+        "voices of all open patches come back as they were.",
+        f"For another machine or port, give attributes: @host 192.168.1.20 @port {DEFAULT_PORT}. "
+        f"Replies come to @listen {hub.LISTEN_PORT}.",
+        "Several of these objects share one connection, so every patch may have its own.",
+        "The sound leaves by the server's output, not by Max. To bring it back, send it to a virtual device "
+        "such as BlackHole or VB-Cable, choose that as the input in Audio Status, and use adc~.",
+    )
+    for number, note in enumerate(notes):
+        p.comment(note, 600, 114 + 70 * number, 350)
+    return p
+
+
+def overview() -> Patcher:
+    p = panels.page(
+        "graingraph", "Plays recordings without end, along the links between moments that sound alike.", 520
+    )
+    panels.server_panel(p, 84)
+    panels.source_panel(p, BUFFER, "overview", 84)
+    p.comment("3. Switch a voice on. Right-click any object for its help.", LEFT, 230, INSIDE)
+    players = [instrument for instrument in INSTRUMENTS if instrument.source is BUFFER]
+    for number, instrument in enumerate(players):
+        y = 262 + 70 * number
+        ports = (1, len(instrument.outlets) + 1)
+        voice = p.object(f"{instrument.name} overview @play 0", LEFT, y + 32, ports)
+        p.chain(p.add("toggle", (LEFT, y, 24, 24)), voice)
+        p.comment(instrument.voice.summary, 320, y + 33, 620)
+    p.size = (WIDTH, 280 + 70 * len(players))
+    return p

@@ -1,0 +1,200 @@
+"""The pages of Max's reference, from the server's tables."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from graingraph.control.addresses import NOUNS
+from graingraph.control.commands.server import STATUS
+from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
+from graingraph.parameters import Parameter
+from tools.max import hub, source, voice
+from tools.max.catalogue import INSTRUMENTS, SOURCES, Instrument, Source
+from tools.max.parts import DEFAULT_SOURCE, LONGEST_LIST
+
+NAMES = [hub.NAME, *(design.name for design in (*SOURCES, *INSTRUMENTS))]
+
+_TYPES = {"float": "float", "int": "int", "switch": "int", "text": "symbol"}
+_ARGUMENT_TYPES = {
+    "symbol": "path name file buffer source parameter",
+    "int": "id port count play",
+    "list": "settings k v…",
+}
+_OUTCOMES = "A command ends in `done` and its name, or in `fail`, its name, a code and a message"
+
+
+class Method(NamedTuple):
+    """In `usage`, a word in brackets is optional."""
+
+    usage: str
+    help: str
+
+
+def hub_page() -> str:
+    settings = (
+        Parameter("host", "text", DEFAULT_HOST, "The machine on which the server runs"),
+        Parameter("port", "int", DEFAULT_PORT, "The server's UDP port", 2, 65535),
+        Parameter("listen", "int", hub.LISTEN_PORT, "The UDP port on which Max gets replies", 2, 65535),
+    )
+    keys = ", ".join(f"`{key}`" for key in STATUS)
+    own = {
+        "bang": Method("", "The same as `status`"),
+        "status": Method(
+            "", f"Gives `status`, a key and its value, for each of {keys}. They come each second too"
+        ),
+        "sync": Method("id", "Gives `synced` and the id, once all that Max has asked for has finished"),
+        "record": Method("[path]", f"{NOUNS['server']['record'].help}. Without a path it opens a dialog"),
+        "panic": Method("", "Stops every voice within 50 ms. A voice's `play 1` resumes it"),
+        "devices": Method("", "Gives `devices` and the outputs' names"),
+    }
+    return _page(
+        hub.NAME,
+        "Connects Max to a graingraph server.",
+        "Start the server in a terminal with `graingraph serve`, before or after the patch. The other "
+        "objects need one of these in any open patch; several share one connection and its settings. "
+        f"Failures are printed in the Max console. {_OUTCOMES}.",
+        outlets=hub.OUTLETS,
+        arguments={},
+        methods=_methods("server", own, hub.OWN_VERBS),
+        attributes=settings,
+    )
+
+
+def source_page(design: Source) -> str:
+    usage = "[file] [settings]"
+    own = {
+        "bang": Method("", "The same as `info`"),
+        design.verb: Method(
+            usage,
+            "Loads and analyses a file, and its voices crossfade to it. The file is sought in Max's search "
+            "path, then by the server. Without one it opens a dialog. Pairs after it set attributes",
+        ),
+        "read": Method(usage, f"The same as `{design.verb}`"),
+        "replace": Method(usage, f"The same as `{design.verb}`"),
+        "reload": Method("", "Loads the same file again, with the present attributes"),
+        "info": Method(
+            "",
+            "Gives `info`, a key and its value, for each of"
+            + NOUNS[design.noun]["info"].help.partition(":")[2]
+            + ". They also come after each load",
+        ),
+    }
+    for verb in design.lists:
+        what = NOUNS[design.noun][verb].help.removeprefix("Pages of ")
+        own[verb] = Method(
+            NOUNS[design.noun][verb].usage,
+            f"Gives `{verb}` and {what}, in lists of up to {LONGEST_LIST} values",
+        )
+    return _page(
+        design.name,
+        design.summary,
+        "Objects with the same name share one sound, which stays in the server until it is freed. Attributes "
+        f"apply at the next load. {_OUTCOMES}.",
+        outlets=source.OUTLETS,
+        arguments={
+            "name": f"The name by which voices know it; `{DEFAULT_SOURCE}` unless given",
+            "file": "A file to load",
+        },
+        methods=_methods(design.noun, own),
+        attributes=design.keys,
+    )
+
+
+def voice_page(instrument: Instrument) -> str:
+    kind = instrument.voice
+    own = {
+        "bang": Method("", "The same as `get`"),
+        "int": Method("play", "The same as `play`: 1 sounds, 0 stops"),
+        "set": Method("source", "The same as `source`"),
+        "get": Method(
+            "[parameter]", "Gives a parameter's name and value at the right outlet, or those of all"
+        ),
+        "free": Method("", "Fades the voice out and removes it from the server, as deleting the object does"),
+        "new": Method(
+            "", "Starts the voice again after `free` or a failure, with the parameters that it had"
+        ),
+    }
+    for group, members in kind.groups.items():
+        own[group] = Method(
+            " ".join(members), f"Sets {' and '.join(f'`{name}`' for name in members)} at once"
+        )
+    name = Parameter(
+        "name", "text", "", "The name by which other clients know the voice; a unique one unless given"
+    )
+    events = [f"{event.help}: {', '.join(event.arguments)}" for event in instrument.events]
+    return _page(
+        instrument.name,
+        kind.summary,
+        "It starts as soon as the server has its source, and keeps what it is sent until then. The sound "
+        f"leaves by the server's output. Positions are 0 to 1 of the recording. {_OUTCOMES}.",
+        outlets=(*events, voice.INFO_OUTLET),
+        arguments={"source": f"The name of a {instrument.source.name}; `{DEFAULT_SOURCE}` unless given"},
+        methods=_methods("voice", own),
+        attributes=(*kind.parameters, name),
+    )
+
+
+def _methods(noun: str, own: Mapping[str, Method], hidden: Iterable[str] = ()) -> dict[str, Method]:
+    """The object's own messages, and the noun's other verbs, which it passes on as they are."""
+    verbs = {verb: Method(c.usage, c.help.replace("`/done`", "`done`")) for verb, c in NOUNS[noun].items()}
+    return {verb: method for verb, method in sorted((verbs | dict(own)).items()) if verb not in hidden}
+
+
+def _page(
+    name: str,
+    summary: str,
+    description: str,
+    *,
+    outlets: Iterable[str],
+    arguments: Mapping[str, str],
+    methods: Mapping[str, Method],
+    attributes: Iterable[Parameter],
+) -> str:
+    root = Element("c74object", name=name, category="graingraph")
+    _describe(root, f"{summary} {description}")
+    SubElement(SubElement(root, "metadatalist"), "metadata", name="tag").text = "graingraph"
+    for side, texts in (("inlet", ["Messages"]), ("outlet", outlets)):
+        group = SubElement(root, f"{side}list")
+        for number, text in enumerate(texts):
+            _describe(SubElement(group, side, id=str(number), type="anything"), text)
+    group = SubElement(root, "objarglist")
+    for argument, text in arguments.items():
+        _describe(SubElement(group, "objarg", name=argument, optional="1", type="symbol"), text)
+    group = SubElement(root, "methodlist")
+    for verb, method in methods.items():
+        _method(SubElement(group, "method", name=verb), method)
+    group = SubElement(root, "attributelist")
+    for parameter in attributes:
+        entry = SubElement(group, "attribute", name=parameter.name, get="0", set="1", size="1")
+        entry.set("type", _TYPES[parameter.type])
+        _describe(entry, f"{parameter.help}. {_values(parameter)}".strip())
+    group = SubElement(root, "seealsolist")
+    for other in NAMES:
+        if other != name:
+            SubElement(group, "seealso", name=other)
+    indent(root)
+    text = re.sub(r"`([^`]*)`", r"<m>\1</m>", tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="utf-8" standalone="yes"?>\n{text}\n'
+
+
+def _method(entry: Element, method: Method) -> None:
+    arguments = SubElement(entry, "arglist")
+    for word in method.usage.replace("k v…", "settings").split():
+        name = word.strip("[]")
+        kind = next((kind for kind, names in _ARGUMENT_TYPES.items() if name in names.split()), "float")
+        SubElement(arguments, "arg", name=name, optional=str(int(name != word)), type=kind)
+    _describe(entry, method.help)
+
+
+def _values(parameter: Parameter) -> str:
+    if parameter.type == "text":
+        choices = f"One of: {', '.join(parameter.choices)}. " if parameter.choices else ""
+        return choices + (f"Default: {parameter.default}." if parameter.default else "")
+    span = f"{parameter.low:.10g} to {parameter.high:.10g} {parameter.unit}".strip()
+    return f"{'0 or 1' if parameter.type == 'switch' else span}. Default: {parameter.default:.10g}."
+
+
+def _describe(entry: Element, text: str) -> None:
+    SubElement(entry, "digest").text = re.split(r"\. |, for each of", text)[0].rstrip(".").replace("`", "")
+    SubElement(entry, "description").text = text.rstrip(".") + "."
