@@ -9,6 +9,7 @@ import typer
 
 from graingraph import __version__
 from graingraph.cli.analyze import analyze
+from graingraph.cli.clients import clients
 from graingraph.cli.console import Verbose, log
 from graingraph.cli.devices import devices
 from graingraph.cli.render import render
@@ -25,6 +26,7 @@ app.command()(devices)
 app.command(context_settings={"ignore_unknown_options": True})(send)
 app.command()(render)
 app.command()(analyze)
+app.add_typer(clients, name="clients")
 
 
 def _print_version(asked: bool) -> None:
