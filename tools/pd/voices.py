@@ -108,8 +108,7 @@ def _start(kind: type[Voice]) -> str:
 _MIRROR = f"""
     # Remembers other clients' changes. A voice that follows the latest source keeps doing so.
     [inlet] -> what=[route free source]
-    what:0 -> freed=[t b b] -> [s $0-freed]
-    freed:1 -> (0) -> [s $0-exists]
+    what:0 -> [t b] -> (0) -> [s $0-exists]
     what:1 -> if_named=[spigot] -> [list prepend source] -> remember=[s $0-remember]
     what:2 -> [pd parameter] -> remember
     [r $0-source] -> latest=[sel {LATEST}] -> (0) -> 1:if_named
@@ -130,15 +129,16 @@ def abstraction(kind: type[Voice]) -> Patch:
         source:1 -> [list prepend source] -> remember
         in:4 -> set=[t a a] -> [list prepend set] -> if_exists=[pd exists] -> send
         set:1 -> [pd pairs] -> [pd parameter] -> remember
-        in:5 -> free=[t b b] -> (free) -> send
-        free:1 -> (free) -> mirror=[pd mirror]
+        in:5 -> free=[t b b b] -> (free) -> send
+        free:2 -> [s $0-freed]
+        free:1 -> (0) -> [s $0-exists]
         in:6 -> other=[pd parameter] -> value=[t a a] -> if_exists
         value:1 -> remember
         other:1 -> send
         [pd initial] -> remember
         [r $0-remember] -> remember
         from=[pd receive] -> reply=[t a a] -> [outlet]
-        reply:1 -> mirror
+        reply:1 -> [pd mirror]
         from:1 -> [list prepend done] -> outcome=[list trim] -> [pd outcomes] -> [outlet]
         from:2 -> [list prepend fail] -> outcome
     """
