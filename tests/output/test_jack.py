@@ -114,3 +114,13 @@ def test_it_survives_the_loss_of_jack_and_resumes(save, ending, next_rate):
         jack.stop()
         client.request("/server/quit")
         assert daemon.process.wait(30) == 0
+
+
+def test_jack_can_be_chosen_after_it_has_restarted_unseen():
+    with Jack(44100, 512) as jack, Daemon(device="jack", env=jack.env) as daemon:
+        client = daemon.client()
+        client.request("/server/device", "null")
+        jack.stop()
+        jack.start()
+        client.request("/server/device", "jack")
+        assert "PortAudio:out_1" in jack.run("jack_lsp")

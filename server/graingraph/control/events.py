@@ -51,7 +51,7 @@ class Announcer:
         if now >= self._positions_due:
             self._positions_due = max(self._positions_due + _POSITION_SECONDS, now + _POSITION_SECONDS / 2)
             for slot, voice in playing.values():
-                if voice.values["play"]:
+                if voice.values["play"] and voice.player.envelope.target and not voice.player.line.resuming:
                     self._publish(slot, "position", voice.position)
 
     def _parameters(self, slot: Slot) -> None:

@@ -2,17 +2,22 @@
 
 import atexit
 import json
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from graingraph.errors import Failure, NotFound, quoted, suggestion
 
 SILENT = "null"
 DEFAULT = "default"
+
+_abandoned: list[Any] = []
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,30 @@ def rescan() -> None:
         library._initialize()
     except library.PortAudioError as error:
         raise Failure(f"PortAudio cannot look for devices: {error}") from error
+
+
+def start_afresh() -> None:
+    """Leave PortAudio with whatever it holds, and load a new copy of the library for the next `rescan`.
+
+    Once JACK has gone, PortAudio takes ten minutes to close a stream, and cannot rescan until it has.
+    Only Linux builds have JACK.
+    """
+    library = portaudio()
+    try:
+        # The system loads no file twice, so this has to be another file.
+        with tempfile.NamedTemporaryFile(prefix="portaudio-", suffix=".so") as copy:
+            shutil.copyfile(_library_file(), copy.name)
+            fresh = library._ffi.dlopen(copy.name)
+    except (OSError, StopIteration) as error:
+        raise Failure(f"PortAudio cannot be loaded again ({error}); restart the server") from error
+    _abandoned.append(library._lib)
+    library._lib, library._initialized = fresh, 0
+
+
+@cache
+def _library_file() -> str:
+    with Path("/proc/self/maps").open() as maps:
+        return next(line.split(maxsplit=5)[5].strip() for line in maps if "/libportaudio" in line)
 
 
 def outputs() -> list[Device]:

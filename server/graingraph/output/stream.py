@@ -3,11 +3,13 @@
 import contextlib
 
 from graingraph.engine.core import Engine
-from graingraph.engine.mixer import callback
+from graingraph.engine.mixer import Driver, callback
 from graingraph.errors import Failure, quoted
-from graingraph.output.devices import Device, portaudio
+from graingraph.output.devices import Device, portaudio, start_afresh
 
 _USUAL_LATENCY = 0.02
+
+_abandoned: list[Driver] = []
 
 
 class Stream:
@@ -17,6 +19,8 @@ class Stream:
         library = portaudio()
         self.name, self.samplerate, self.blocksize = device.label, samplerate, blocksize
         self.driver = engine.new_driver(min(engine.channels, device.channels))
+        self.lost = False
+        self._on_jack = "JACK" in device.system
         self._stream = None
         try:
             self._stream = library._StreamBase(
@@ -33,7 +37,8 @@ class Stream:
             )
             self._stream.start()
         except library.PortAudioError as error:
-            self.close()
+            if self._stream:
+                self._stream.close()
             raise Failure(
                 f"cannot open {quoted(device.label)} at {samplerate} Hz ({error.args[0]}); "
                 f"its own rate is {device.samplerate} Hz, and another program may be holding it"
@@ -46,5 +51,9 @@ class Stream:
         return False
 
     def close(self) -> None:
-        if self._stream:
-            self._stream.close()
+        stream, self._stream = self._stream, None
+        if stream and self._on_jack and (self.lost or not stream.active):
+            _abandoned.append(self.driver)  # A server that has merely hung may call again.
+            start_afresh()
+        elif stream:
+            stream.close()

@@ -5,6 +5,7 @@ import contextlib
 import logging
 import time
 from collections.abc import Callable
+from typing import TypeVar
 
 from graingraph.engine import rings
 from graingraph.engine.core import Engine
@@ -15,11 +16,14 @@ from graingraph.output.silent import SilentClock
 from graingraph.output.stream import Stream
 from graingraph.threads import Lane, in_thread
 
+Result = TypeVar("Result")
+
 USUAL_SAMPLERATE = 48000
 USUAL_BLOCKSIZE = 256
 _WATCH_SECONDS = 0.1
 _RETRY_SECONDS = 1.0
 _HUNG_SECONDS = 2.0
+_PATIENCE_SECONDS = 20.0
 _DRAIN_SECONDS = 0.15
 
 log = logging.getLogger(__name__)
@@ -48,7 +52,7 @@ class Output:
         if wanted == SILENT:
             return
         try:
-            device = await self._lane.run(lambda: devices.choose(wanted or DEFAULT, devices.outputs()))
+            device = await self._call(lambda: devices.choose(wanted or DEFAULT, devices.outputs()))
             if device.channels < self._engine.channels > 2:
                 raise BadArgument(f"{quoted(device.label)} has {device.channels} channels; lower --channels")
             await self._take(await self._open(device, samplerate or device.samplerate))
@@ -84,7 +88,7 @@ class Output:
                     clock, moved = self._engine.clock, time.monotonic()
                 elif isinstance(self._current, Stream):
                     if time.monotonic() - moved > _HUNG_SECONDS or not self._current.active:
-                        changed(self._give_up(self._current))
+                        await self._give_up(self._current, changed)
                     continue
                 if self.name == SILENT != self._wanted:
                     with contextlib.suppress(Failure):
@@ -93,35 +97,46 @@ class Output:
                         changed(None)
 
     async def close(self) -> None:
-        with contextlib.suppress(TimeoutError):
+        with contextlib.suppress(TimeoutError, Failure):
             await asyncio.wait_for(self._lane.run(self._current.close), _HUNG_SECONDS)
 
     def _silent_clock(self) -> SilentClock:
         return SilentClock(self._engine, self._blocksize or USUAL_BLOCKSIZE)
 
-    def _give_up(self, stream: Stream) -> Failure:
-        self._current = self._silent_clock()
+    async def _call(self, call: Callable[[], Result]) -> Result:
+        try:
+            return await asyncio.wait_for(self._lane.run(call), _PATIENCE_SECONDS)
+        except TimeoutError:
+            raise Failure(
+                "the audio system does not answer; check the device, or restart the server"
+            ) from None
+
+    async def _give_up(self, stream: Stream, changed: Callable[[Failure], None]) -> None:
+        stream.lost, self._current = True, self._silent_clock()
         self._engine.hand_to(self._current.driver)
         # The device's thread may have been ended in the middle of a block.
         rings.release(self._engine.mixer.busy, 0)
-        self._closing = asyncio.ensure_future(self._lane.run(stream.close))
-        return Failure(
-            f"the audio output {quoted(stream.name)} has stopped; the voices play on silently, "
-            "and will be heard again when it is back or /server/device chooses another"
+        text = (
+            "the voices play on silently, and will be heard when it is back or /server/device chooses another"
         )
+        changed(Failure(f"the audio output {quoted(stream.name)} has stopped; {text}"))
+        try:
+            await self._call(stream.close)
+        except Failure as error:
+            log.warning("%s", error)
 
     async def _find(self, wanted: str) -> Device:
         if self.name != SILENT:
             with contextlib.suppress(NotFound):
-                return devices.choose(wanted, await self._lane.run(devices.outputs))
+                return devices.choose(wanted, await self._call(devices.outputs))
             # Seeing a new device takes closing this one, so first make sure that it is there.
             wanted = devices.choose(wanted, await in_thread(devices.fresh_outputs)).label
             await self._take(self._silent_clock())
-        await self._lane.run(devices.rescan)
-        return devices.choose(wanted, await self._lane.run(devices.outputs))
+        await self._call(devices.rescan)
+        return devices.choose(wanted, await self._call(devices.outputs))
 
     async def _open(self, device: Device, samplerate: int) -> Stream:
-        return await self._lane.run(lambda: Stream(self._engine, device, samplerate, self._blocksize))
+        return await self._call(lambda: Stream(self._engine, device, samplerate, self._blocksize))
 
     async def _open_at_any_rate(self, device: Device) -> Stream:
         with contextlib.suppress(Failure):
@@ -134,4 +149,4 @@ class Output:
         self._engine.hand_to(new.driver)
         if isinstance(old, Stream):
             await asyncio.sleep(_DRAIN_SECONDS)
-        await self._lane.run(old.close)
+        await self._call(old.close)

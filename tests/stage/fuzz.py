@@ -1,0 +1,101 @@
+"""Coverage-guided fuzzing of packets and patterns, through the decoder and the dispatcher.
+
+It needs atheris: `python -m tests.stage.fuzz -max_total_time=300`. Findings belong in the tests.
+"""
+
+import asyncio
+import logging
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import atheris
+import soundfile
+
+with atheris.instrument_imports(include=["graingraph.osc", "graingraph.control", "graingraph.parameters"]):
+    from graingraph.control.dispatch import Dispatcher
+    from graingraph.control.jobs import Jobs
+    from graingraph.control.messages import Message, Peer
+    from graingraph.control.server import Server
+    from graingraph.osc import codec
+
+from graingraph.engine.core import Engine
+from graingraph.errors import Failure
+from graingraph.output.switch import Output
+from tests.support.packets import PARAMETERS, VERBS
+from tests.support.signals import RATE, tone
+
+SEEDS = [
+    Message("/buffer/b/load", ("tone.wav",)),
+    Message("/voice/v/new", ("granulator", "b", "gain", 0.5)),
+    Message("/voice/w/new", ("looper", "*", "query", 0.1, 1)),
+    Message("/voice/{v,w}/set", ("rate", 2, "source", "b")),
+    Message("/v*/[a-w]/g?in", (0.5,)),
+    Message("/server/subscribe", (9000,)),
+    *(Message(f"/voice/v/{name}", (0.5,)) for name in PARAMETERS),
+    *(Message(f"/{owner}/{verb}", (1,)) for verb in VERBS for owner in ("server", "buffer/b", "voice/v")),
+]
+
+
+class Checker(logging.Handler):
+    """Stands for the transport and the log, and keeps whatever shows a fault of ours."""
+
+    port = 1
+
+    def __init__(self):
+        super().__init__(logging.ERROR)
+        self.faults = []
+
+    def send(self, peer, message):
+        if len(codec.encode_reply(message)) >= 1400 or "please report" in str(message):
+            self.faults.append(message)
+
+    def emit(self, record):
+        self.faults.append(self.format(record))
+
+
+async def build(folder):
+    engine = Engine(RATE, 2)
+    return Dispatcher(
+        Server(engine, Output(engine, None), Jobs(), media=[folder], output_dir=None, memory=2**28)
+    )
+
+
+def main():
+    folder, checker, runner = Path(tempfile.mkdtemp(prefix="graingraph-fuzz-")), Checker(), asyncio.Runner()
+    os.environ["GRAINGRAPH_CACHE"] = str(folder / "cache")
+    logging.basicConfig(handlers=[checker])
+    soundfile.write(folder / "tone.wav", tone(220, 0.5), RATE)
+    (folder / "corpus").mkdir()
+    for number, seed in enumerate([*map(codec.encode, SEEDS), codec.encode_bundle(SEEDS[1:5], 1.0)]):
+        (folder / "corpus" / str(number)).write_bytes(seed)
+    # As a remote peer, it can write no file, and read none outside the folder.
+    dispatcher, peer = runner.run(build(folder)), Peer(checker, "", 2, remote=True)
+    server = dispatcher.server
+
+    async def feed(packet):
+        if not server.voices.get("v") or len(server.voices) > 8:
+            for message in (Message("/voice/*/free"), *SEEDS[:3]):
+                dispatcher.receive(peer, codec.decode(codec.encode(message)))
+            await server.buffers["b"].loaded()
+        try:
+            bundles = codec.decode(packet)
+        except Failure as error:
+            dispatcher.refuse(peer, codec.first_address(packet) or "", error)
+        else:
+            dispatcher.receive(peer, bundles)
+        server.announcer.movements()
+        server.voices.drop_faded()
+        dispatcher.commit()
+        server.announcer.changes()
+        assert not checker.faults, checker.faults
+
+    atheris.Setup(
+        [*sys.argv, "-max_len=600", str(folder / "corpus")], lambda packet: runner.run(feed(packet))
+    )
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,154 @@
+"""A peer on another machine: it and the daemon each have a network namespace, joined by a cable."""
+
+import contextlib
+import ctypes
+import os
+import subprocess
+import sys
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from graingraph.client import Client, NoAnswer
+from graingraph.errors import Denied
+from tests.support.daemon import Daemon, require
+from tests.support.signals import RATE, level, tone
+
+HOST, GUEST = "10.77.0.1", "10.77.0.2"
+
+
+def ip(words):
+    subprocess.run(["ip", *words.split()], check=True)
+
+
+@pytest.fixture(scope="module")
+def network():
+    if sys.platform != "linux" or os.geteuid() != 0:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("network namespaces need root on Linux")
+    require("ip")
+    stage, venue = (f"graingraph-{uuid.uuid4().hex[:8]}" for _ in range(2))
+    with contextlib.ExitStack() as stack:
+        for name in (stage, venue):
+            ip(f"netns add {name}")
+            stack.callback(ip, f"netns delete {name}")
+        ip(f"-n {stage} link add cable type veth peer name cable netns {venue}")
+        for name, address in ((stage, HOST), (venue, GUEST)):
+            ip(f"-n {name} address add {address}/24 dev cable")
+            ip(f"-n {name} link set cable up")
+            ip(f"-n {name} link set lo up")
+        yield stage, venue
+
+
+def client_in(namespace, *arguments):
+    """A socket stays in the namespace of the thread that made it."""
+
+    def make():
+        with Path("/run/netns", namespace).open() as file:
+            assert ctypes.CDLL(None).setns(file.fileno(), 0) == 0
+        return Client(*arguments)
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(make).result()
+
+
+@contextlib.contextmanager
+def serving(network, *flags):
+    stage, venue = network
+    with (
+        Daemon(*flags, prefix=["ip", "netns", "exec", stage]) as daemon,
+        client_in(stage, daemon.port) as local,
+        client_in(venue, daemon.port, HOST) as remote,
+    ):
+        yield local, remote
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    root = tmp_path_factory.mktemp("machine")
+    for name in ("media", "out", "private"):
+        (root / name).mkdir()
+    for name in ("media/tone.wav", "private/secret.wav", "out/earlier.wav"):
+        soundfile.write(root / name, tone(220), RATE)
+    (root / "media/link.wav").symlink_to(root / "private/secret.wav")
+    (root / "out/door").symlink_to(root / "private")
+    (root / "out/dangling.wav").symlink_to(root / "private/new.wav")
+    return root
+
+
+@pytest.fixture(scope="module")
+def peers(network, folders):
+    flags = (
+        "--host",
+        "0.0.0.0",
+        "--allow",
+        "10.77.0.0/24",
+        "--media",
+        folders / "media",
+        "--output-dir",
+        folders / "out",
+    )
+    with serving(network, *flags) as clients:
+        yield clients
+
+
+def test_a_remote_peer_loads_from_media_plays_and_records(peers, folders):
+    _, remote = peers
+    remote.request("/server/subscribe")
+    remote.request("/buffer/b/load", "tone.wav")
+    remote.request("/voice/v/new", "montage", "b")
+    remote.request("/server/record", "take.wav")
+    remote.inbox.clear()
+    remote.wait_for("/voice/v/jump")
+    remote.request("/server/record_stop")
+    assert level(soundfile.read(folders / "out/take.wav")[0]) > -30
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "../private/secret.wav",
+        "{}/private/secret.wav",
+        "{}/private/absent.wav",
+        "link.wav",
+        "file://{}/private/secret.wav",
+    ],
+)
+def test_a_remote_peer_reads_nothing_else(peers, folders, path):
+    with pytest.raises(Denied):
+        peers[1].request("/buffer/c/load", path.format(folders))
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["earlier.wav", "../private/new.wav", "{}/private/new.wav", "door/new.wav", "dangling.wav", "script.sh"],
+)
+def test_a_remote_peer_writes_only_new_sound_files_in_the_output_folder(peers, folders, path):
+    with pytest.raises(Denied):
+        peers[1].request("/server/record", path.format(folders))
+    assert [file.name for file in (folders / "private").iterdir()] == ["secret.wav"]
+    assert soundfile.info(folders / "out/earlier.wav").duration == 3
+
+
+@pytest.mark.parametrize("message", [("/server/quit",), ("/server/qui?",), ("/server/device", "null")])
+def test_a_remote_peer_cannot_quit_or_take_the_sound_away(peers, message):
+    with pytest.raises(Denied):
+        peers[1].request(*message)
+    assert peers[0].status()["device"] == "null"
+
+
+def test_the_local_user_is_not_confined(peers, folders):
+    peers[0].request("/buffer/mine/load", folders / "private/secret.wav")
+    assert peers[0].info("mine")["duration"] == 3
+
+
+@pytest.mark.parametrize("flags", [(), ("--host", "0.0.0.0", "--allow", "10.77.1.0/24")])
+def test_nobody_else_is_heard_by_default_or_outside_allow(network, flags):
+    with serving(network, *flags) as (local, remote):
+        remote.timeout = 0.5
+        remote.send("/server/gain", 0)
+        with pytest.raises(NoAnswer):
+            remote.status()
+        assert local.status()["gain"] == 1
