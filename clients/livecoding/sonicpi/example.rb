@@ -1,0 +1,24 @@
+# Run `graingraph serve`, run graingraph.rb once, and then this. Change it and run it again as it plays.
+# To end: press Stop, and run gg_hush.
+
+gg_load :amen, :loop_amen_full   # or a path: "~/sounds/rain.wav"
+
+gg_looper :beat, :amen, quantize: true, gain: 0.7
+gg_granulator :haze, :amen, rate: 0.5, gain: 0.2
+gg_montage :cuts, :amen, min_duration: 0.2, gain: 0.3, pan: 0.6
+
+live_loop :regions do
+  gg_set :beat, query: [[0, 0.25], [0.25, 0.5], [0.5, 1]].tick
+  gg_set :haze, start: rrand(0, 1)
+  gg_seek :cuts, 0
+  sleep 4
+end
+
+# The server's events arrive as cues: ring a bell at each jump.
+gg_listen
+
+live_loop :bells do
+  from, to = sync "/osc*/voice/cuts/jump"
+  use_real_time
+  synth :pretty_bell, note: 72 + (to * 12).round, amp: 0.2
+end

@@ -1,0 +1,83 @@
+-- graingraph for Tidal: a target, its shapes, and controls. Load it with `:script`, as BootTidal.hs does.
+-- Built from the server's tables by `python -m tools supercollider`.
+
+:{
+let ggTarget = superdirtTarget
+      { oName = "graingraph", oAddress = "127.0.0.1", oPort = 57140, oLatency = 0.2
+      , oSchedule = Pre BundleStamp, oWindow = Nothing, oHandshake = False, oBusPort = Nothing
+      }
+    -- A shape is sent only for events that have all of its keys, so SuperDirt's patterns pass by.
+    ggShape :: String -> [String] -> OSC
+    ggShape address keys = OSC address (ArgList [("gg_" ++ key, Nothing) | key <- keys])
+    ggVoiceKeys :: [String]
+    ggVoiceKeys =
+      [ "seek"
+      , "start"
+      , "end"
+      , "threshold"
+      , "level_tolerance"
+      , "quantize"
+      , "min_duration"
+      , "align"
+      , "play"
+      , "gain"
+      , "pan"
+      , "out"
+      , "rate"
+      , "fade"
+      , "seed"
+      , "source"
+      , "randomness"
+      , "forgetfulness"
+      , "phase"
+      , "clusters"
+      , "min_distance"
+      , "roam"
+      ]
+    ggShapes =
+      [ ggShape "/buffer/{gg_buffer}/load" ["path"]
+      , ggShape "/voice/{gg_voice}/new" ["kind", "from"]
+      ] ++
+      [ ggShape ("/voice/{gg_voice}/" ++ key) [key] | key <- ggVoiceKeys ] ++
+      [ ggShape "/voice/{gg_voice}/free" ["free"]
+      , ggShape "/buffer/{gg_buffer}/free" ["free"]
+      , ggShape "/server/panic" ["panic"]
+      ]
+:}
+
+:{
+let gg = pS "gg_voice"
+    -- The path is a plain String: mini-notation would read its slashes.
+    ggLoad :: Pattern String -> String -> ControlPattern
+    ggLoad name file = pS "gg_buffer" name # pS "gg_path" (pure file)
+    ggUnload name = pS "gg_buffer" name # pI "gg_free" 1
+    ggNew :: Pattern String -> Pattern String -> Pattern String -> ControlPattern
+    ggNew kind name from = gg name # pS "gg_kind" kind |+| pS "gg_from" from
+    ggFree name = gg name # pI "gg_free" 1
+    ggPanic = pI "gg_panic" 1
+    ggSeek = pF "gg_seek"
+    ggLooper = ggNew "looper"
+    ggGranulator = ggNew "granulator"
+    ggMontage = ggNew "montage"
+    ggStart = pF "gg_start"
+    ggEnd = pF "gg_end"
+    ggThreshold = pF "gg_threshold"
+    ggLevelTolerance = pF "gg_level_tolerance"
+    ggQuantize = pF "gg_quantize"
+    ggMinDuration = pF "gg_min_duration"
+    ggAlign = pF "gg_align"
+    ggPlay = pF "gg_play"
+    ggGain = pF "gg_gain"
+    ggPan = pF "gg_pan"
+    ggOut = pF "gg_out"
+    ggRate = pF "gg_rate"
+    ggFade = pF "gg_fade"
+    ggSeed = pF "gg_seed"
+    ggSource = pS "gg_source"
+    ggRandomness = pF "gg_randomness"
+    ggForgetfulness = pF "gg_forgetfulness"
+    ggPhase = pF "gg_phase"
+    ggClusters = pF "gg_clusters"
+    ggMinDistance = pF "gg_min_distance"
+    ggRoam = pF "gg_roam"
+:}

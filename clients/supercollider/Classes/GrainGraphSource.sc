@@ -1,0 +1,56 @@
+// What a voice plays. It takes time to prepare, and reports its progress meanwhile.
+GrainGraphSource : GrainGraphObject {
+	var <isReady = false, <progress = 0.0, <>onProgress, facts;
+
+	*new { |name, server| ^this.prNamed(name, server) }
+
+	info { |action| this.request(\info, nil, { GrainGraphObject.prDeliver(facts, action) }) }
+
+	// Sends a verb that fills the source. `finally` runs when the server is done with it, in any way.
+	prPrepare { |verb, args, settings, action, finally|
+		(settings ? []).asPairs.pairsDo { |key, value| args = args ++ [this.class.prWireName(key), value] };
+		isReady = false;
+		progress = 0.0;
+		server.prAdd(this);
+		server.link.request(this.prAddress(verb), args, {
+			finally.value;
+			this.info {
+				isReady = true;
+				if(progress < 1) { this.prReceive(\progress, [1.0]) };
+				action.value(this);
+			};
+		}, {
+			// The server keeps what it had.
+			isReady = facts.notNil;
+			finally.value;
+		});
+	}
+
+	prList { |verb, args, action|
+		server.link.requestList(this.prAddress(verb), args, GrainGraphObject.prDeliver(_, action))
+	}
+
+	prFact { |key| ^facts !? _[key] }
+
+	// The server has another working folder. What is not found here is left for its media folders.
+	prPath { |path|
+		path = if(path.isKindOf(PathName)) { path.fullPath } { path.asString };
+		^if(server.isLocal and: { File.exists(path) }) { File.realpath(path) } { path }
+	}
+
+	prReceive { |verb, args|
+		switch(verb,
+			\progress, { progress = args[0]; onProgress.value(progress, this) },
+			\info, { facts = args.asEvent },
+			\warning, { "GrainGraph: %: %".format(address, args[0]).warn },
+			\free, { this.prFreed }
+		);
+	}
+
+	prFreed {
+		isReady = false;
+		facts = nil;
+		server.voices.do { |voice| if(voice.source == name) { voice.prFreed } };
+		super.prFreed;
+	}
+}

@@ -1,0 +1,129 @@
+// What every kind of voice shares. A subclass adds its tables, and a method for each parameter and event.
+GrainGraphVoice : GrainGraphObject {
+	var values, callbacks, heard;
+
+	*noun { ^\voice }
+	*kind { ^this.subclassResponsibility(thisMethod) }
+	*defaults { ^this.subclassResponsibility(thisMethod) }
+	*specs { ^this.subclassResponsibility(thisMethod) }
+	*groups { ^this.subclassResponsibility(thisMethod) }
+	*eventNames { ^this.subclassResponsibility(thisMethod) }
+	*parameterNames { ^this.defaults.clump(2).collect(_.first) }
+
+	*new { |name, source, args, server|
+		var isKnown;
+		if(source.isKindOf(GrainGraphSource)) { server = server ? source.server };
+		server = server ?? { GrainGraph.default };
+		if(source.notNil) { ^this.prNamed(name, server).prStart(source, args) };
+		name = this.prCheckName(name);
+		isKnown = server.prAt(\voice, name);
+		if(isKnown.notNil and: { isKnown.class != this }) {
+			Error("%: % is a %; give a source to replace it".format(this.name, name, isKnown.class.kind)).throw
+		};
+		^(isKnown ?? { this.prNamed(name, server).get(nil, { }) }).set(*(args ? []).asPairs)
+	}
+
+	set { |... pairs| if(pairs.notEmpty) { this.prSend(\set, this.prEncode(pairs)) } }
+
+	get { |key, action|
+		key = key !? this.prKey(_);
+		this.request(\get, key !? { [this.prWireKey(key)] }, {
+			GrainGraphObject.prDeliver(if(key.isNil) { values.copy } { this.at(key) }, action)
+		});
+	}
+
+	at { |key|
+		key = this.prKey(key);
+		^this.class.groups[key] !? _.collect(values[_]) ?? { values[key] }
+	}
+
+	play { this.set(\playing, 1) }
+	stop { this.set(\playing, 0) }
+	isPlaying { ^values[\playing] == 1 and: { server.prAt(\voice, name) === this } }
+	seek { |position| this.prSend(\seek, [position]) }
+
+	latest { |event| ^heard[event] }
+	position { ^heard[\position] !? _.first }
+
+	gui { |parent, bounds| ^GrainGraphVoiceView(this, parent, bounds).view }
+
+	prInit { |argName, argServer|
+		super.prInit(argName, argServer);
+		values = this.class.defaults.asEvent;
+		callbacks = IdentityDictionary.new;
+		heard = IdentityDictionary.new;
+	}
+
+	prFreed {
+		server.link.excuse(address);
+		super.prFreed;
+	}
+
+	prStart { |source, args|
+		source = this.prWireValue(source).asSymbol;
+		// On another source the server starts from the defaults.
+		if(source != values[\source]) { this.class.defaults.pairsDo(this.prStore(_, _)) };
+		this.prStore(\source, source);
+		this.prSend(\new, [this.class.kind, source] ++ this.prEncode([\playing, 1] ++ (args ? []).asPairs));
+	}
+
+	// The pairs as the server takes them. They are also noted, for the getters.
+	prEncode { |pairs|
+		var encoded = [];
+		if(pairs.size.odd) { Error("%: % are not pairs of a name and a value".format(this, pairs)).throw };
+		pairs.pairsDo { |key, value|
+			// OSC has no nil, and sclang would send 0.
+			if(value.isNil) { Error("%: the value of % is nil".format(this, key)).throw };
+			key = this.prKey(key);
+			value = this.prWireValue(value);
+			this.prStore(key, value);
+			encoded = encoded ++ [this.prWireKey(key)] ++ if(value.isString) { [value] } { value.asArray };
+		};
+		^encoded
+	}
+
+	prStore { |key, value|
+		var spec = this.class.specs[key], members = this.class.groups[key];
+		if(members.notNil) {
+			if(value.size == members.size) { members.do { |member, i| this.prStore(member, value[i]) } };
+			^this
+		};
+		if(values[key].isNil or: { spec.notNil and: { value.isNumber.not } }) { ^this };
+		values[key] = case
+		{ spec.isNil } { if(value.isString) { value.asSymbol } { value } }
+		{ spec.step == 1 } { spec.constrain(value).asInteger }
+		{ spec.constrain(value) };
+		this.changed(key, values[key]);
+	}
+
+	// `play` is a method here, and a function in every Event, so that parameter is called `playing`.
+	prWireKey { |key| ^if(key == \playing) { \play } { this.class.prWireName(key) } }
+
+	prKey { |key|
+		var words = key.asString.split($_).reject(_.isEmpty);
+		key = words.collect { |word, i| if(i > 0) { word[0].toUpper.asString ++ word.drop(1) } { word } }.join.asSymbol;
+		^if(key == \play) { \playing } { key }
+	}
+
+	prWireValue { |value|
+		^case
+		{ value.isKindOf(GrainGraphSource) } { value.name }
+		{ value.isKindOf(Boolean) } { value.binaryValue }
+		{ value }
+	}
+
+	prCallback { |event| ^callbacks[event] }
+	prSetCallback { |event, function| callbacks[event] = function }
+
+	prReceive { |verb, args|
+		case
+		{ verb == \free } { this.prFreed }
+		{ verb == \new } { if(args[0] != this.class.kind) { this.prFreed } }
+		{ this.class.eventNames.includes(verb) } {
+			heard[verb] = args;
+			this.changed(verb, *args);
+			callbacks[verb].valueArray(args);
+		}
+		{ this.prStore(this.prKey(verb), args.unbubble) };
+	}
+}

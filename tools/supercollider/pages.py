@@ -1,0 +1,68 @@
+"""The help pages that list parameters and keys. A voice's examples are written by hand, in `examples/`."""
+
+from pathlib import Path
+
+from graingraph.analysis.settings import LOAD_KEYS
+from graingraph.control.commands.server import STATUS
+from graingraph.parameters import Parameter
+from graingraph.voices.base import COMMON, Voice
+from tools.supercollider.classes import literal
+from tools.supercollider.names import NOTICE, callback_name, class_name, method_name
+
+EXAMPLES = Path(__file__).parent / "examples"
+_CATEGORIES = "categories:: Libraries>GrainGraph"
+
+
+def voice_page(kind: type[Voice]) -> str:
+    examples = EXAMPLES / f"{kind.kind}.schelp"
+    if not examples.exists():
+        raise FileNotFoundError(f"the {kind.kind} has no examples; write {examples}")
+    parts = [
+        f"class:: {class_name(kind)}\nsummary:: {kind.summary.rstrip('.')}\n{_CATEGORIES}\n"
+        "related:: Guides/GrainGraph-Guide, Classes/GrainGraphVoice",
+        f"description::\n{kind.summary} link::Classes/GrainGraphVoice:: tells how to make, set and free it.",
+        "classmethods::\nprivate:: kind, groups, eventNames, defaults, specs",
+        "instancemethods::",
+        "subsection:: Parameters",
+        *(_method(p) for p in kind.parameters if p not in COMMON),
+    ]
+    for group, members in kind.groups.items():
+        listed = ", ".join(map(method_name, members))
+        parts.append(f"method:: {method_name(group)}\nSeveral parameters at once: code::[{listed}]::.")
+    parts += ["subsection:: Parameters of every voice", *(_method(p) for p in kind.parameters if p in COMMON)]
+    parts.append("subsection:: Events")
+    for event in kind.events:
+        function = f"code::{{ |{', '.join(map(method_name, event.arguments))}| }}::"
+        parts.append(f"method:: {callback_name(event)}\n{_prose(event.help)}. Takes a function {function}.")
+    return "\n\n".join([*parts, f"examples::\n\n{examples.read_text(encoding='utf-8')}"])
+
+
+def keys_page() -> str:
+    settings = "\n".join(f"## code::{method_name(p.name)}:: || {_describe(p)}" for p in LOAD_KEYS)
+    status = "\n".join(f"## code::{key}:: || {_prose(text)}." for key, text in STATUS.items())
+    return (
+        f"title:: GrainGraph keys\nsummary:: The settings of an analysis, and the server's status\n"
+        f"{_CATEGORIES}\nrelated:: Guides/GrainGraph-Guide\n\n{_prose(NOTICE)}\n\n"
+        f"section:: Settings\nFor link::Classes/GrainGraphBuffer#*load::.\ntable::\n{settings}\n::\n\n"
+        f"section:: Status\nFrom link::Classes/GrainGraph#-status::.\ntable::\n{status}\n::\n"
+    )
+
+
+def _method(parameter: Parameter) -> str:
+    return f"method:: {method_name(parameter.name)}\n{_describe(parameter)}"
+
+
+def _describe(parameter: Parameter) -> str:
+    if parameter.type == "text":
+        values = " or ".join(f"code::{literal(choice)}::" for choice in parameter.choices) or "A name"
+    elif parameter.type == "switch":
+        values = "0 or 1"
+    else:
+        values = f"From {parameter.low:.10g} to {parameter.high:.10g} {parameter.unit}".rstrip()
+    default = "" if parameter.default == "" else f"; the default is code::{literal(parameter.default)}::"
+    return f"{_prose(parameter.help)}. {values}{default}."
+
+
+def _prose(text: str) -> str:
+    """Markdown's backticks as schelp."""
+    return "".join(f"code::{part}::" if at % 2 else part for at, part in enumerate(text.split("`")))

@@ -1,0 +1,49 @@
+# graingraph for Sonic Pi. Run this once, or paste it into ~/.sonic-pi/config/init.rb.
+# $notice
+
+# Sends numbers and strings only: Sonic Pi would send symbols, booleans and rationals as their source text.
+define :gg_send do |address, *args|
+  values = args.map { |arg| arg.respond_to?(:each_pair) ? arg.to_a : arg }.flatten.map do |value|
+    case value
+    when true then 1
+    when false then 0
+    when Integer then value
+    when Numeric then value.to_f
+    else value.to_s
+    end
+  end
+  osc_send get(:gg_host) || "127.0.0.1", get(:gg_port) || 57140, address, *values
+end
+
+# Loads a file, or one of Sonic Pi's samples such as :loop_amen. Loading it again is free.
+define :gg_load do |name, sound, opts = {}|
+  gg_send "/buffer/#{name}/load", sound.is_a?(Symbol) ? sample_paths(sound)[0] : sound, opts
+end
+
+define :gg_unload do |name|
+  gg_send "/buffer/#{name}/free"
+end
+
+$voices
+
+define :gg_set do |name, opts|
+  gg_send "/voice/#{name}/set", opts
+end
+
+define :gg_seek do |name, position|
+  gg_send "/voice/#{name}/seek", position
+end
+
+define :gg_free do |name|
+  gg_send "/voice/#{name}/free"
+end
+
+# Silences every voice. Sonic Pi's Stop button does not reach the server.
+define :gg_hush do
+  gg_send "/server/panic"
+end
+
+# Turns events and failures into cues: sync "/osc*/voice/a/jump"
+define :gg_listen do |port = 4560|
+  gg_send "/server/subscribe", port
+end
