@@ -77,7 +77,9 @@ class Buffers:
 
     def __getitem__(self, name: str) -> Buffer:
         """The name LATEST stands for the buffer that was last asked to load."""
-        if name == LATEST and self._latest:
+        if name == LATEST:
+            if not self._latest:
+                raise NotFound("no sound is loaded yet; load one with /buffer/<name>/load <path>")
             name = self._latest[-1]
         if name not in self._by_name:
             hint = suggestion(name, self._by_name, "load one with /buffer/<name>/load <path>")

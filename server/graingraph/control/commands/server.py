@@ -94,6 +94,8 @@ def _listener(request: Request) -> Peer:
 def _subscribe(request: Request) -> None:
     server = request.server
     server.subscribers.add(request.sender, _listener(request))
+    if server.gain != GAIN.default:
+        request.reply("gain", server.gain)
     for slot in server.voices.all():
         for notice in notices(slot):
             request.send(notice)
