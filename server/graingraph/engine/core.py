@@ -3,6 +3,7 @@
 import ctypes
 from itertools import count
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class Engine:
         self._unsent: list[tuple[int, int, int, int, float]] = []
         self._playing: dict[int, tuple[Player, Struct]] = {}
         self._freed: set[int] = set()
+        # Voices that share their scratch space keep it in the processor's cache.
+        self._scratch: WeakValueDictionary[Any, Any] = WeakValueDictionary()
 
     @property
     def samplerate(self) -> int:
@@ -89,6 +92,7 @@ class Engine:
         if not self.has_room:
             raise OverflowError("the engine has no room for another player")
         number = next(self._numbers)
+        state.share_scratch(self._scratch)
         player.line.player, player.line.events = number, self.events
         self._playing[number] = player, state
         self._unsent.append((time, next(self._numbers), START, player.address, 0.0))

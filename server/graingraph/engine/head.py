@@ -6,14 +6,19 @@ gains allow for how alike they are, so that neither tones nor noise dip in the m
 
 import numpy as np
 
+from graingraph.analysis.frames import Frames
 from graingraph.arrays import Floats, Floats2D
 from graingraph.compiled import entry, realtime, vectorised
+from graingraph.engine.fft import Fft, forward, inverse, new_fft
+from graingraph.engine.line import copy, fill
+from graingraph.engine.memory import LANES, load, store, unweave
 from graingraph.engine.ramp import ease
 from graingraph.engine.structs import Struct, resident
 
 SHORTEST_FADE = 128
 _COARSE_LENGTH = 256
-_REFINED_PEAKS = 3
+_REFINED_PEAKS = 2
+_USUAL_WINDOW, _USUAL_RATE = 2048, 44100
 _TONAL = 0.7
 
 
@@ -27,34 +32,48 @@ class Head(Struct):
     fade_length: int
     fade_left: int
     likeness: float
-    # Scratch space.
+    halvings: int  # of the sample rate, for a first search
+    fft: Fft
     here: Floats
     there: Floats
     coarse_here: Floats
     coarse_there: Floats
-    scores: Floats
+    spectra: Floats2D
+    _scratch = ("here", "there", "coarse_here", "coarse_there", "spectra")
 
 
-def new_head(samples: Floats2D, mix: Floats, window: int) -> Head:
-    """A head whose seams, with their search, stay within the `window` of the frames that they join."""
-    seam = max(2, min(window, len(samples)) // 2)
-    coarse = resident((3, 4 * _COARSE_LENGTH + 8))
+def seam_length(frames: Frames) -> int:
+    """Half a window, so that a seam and its search stay within the frames that it joins.
+
+    At a high sample rate it is longer, or the search would not span a low note's period.
+    """
+    span = max(frames.window, min(frames.window, _USUAL_WINDOW) * (frames.samplerate // _USUAL_RATE))
+    return max(2, min(span, frames.sample_count) // 2)
+
+
+def new_head(samples: Floats2D, frames: Frames) -> Head:
+    seam = seam_length(frames)
+    halvings = max(0, (seam // _COARSE_LENGTH).bit_length() - 1)
+    size = max(32, 1 << ((2 * seam >> halvings) - 1).bit_length())
+    room = max(seam, size + 1)
     return Head(
         samples=samples,
-        mix=mix,
+        mix=frames.mix,
         seam=seam,
         reach=seam // 2,
+        halvings=halvings,
+        fft=new_fft(size),
         here=resident(seam),
         there=resident(2 * seam),
-        coarse_here=coarse[0],
-        coarse_there=coarse[1],
-        scores=coarse[2],
+        coarse_here=resident(room),
+        coarse_there=resident(room),
+        spectra=resident((4, size // 2 + LANES)),
     )
 
 
 @realtime
 def read(samples: Floats2D, channel: int, start: int, out: Floats) -> None:
-    """Copy part of a channel. Beyond its ends the recording is mirrored, so that there is no edge to click."""
+    """Copy part of a channel. Beyond its ends the recording is mirrored, which leaves no edge to click."""
     length, channels = samples.shape
     if start < 0 or start + len(out) > length:
         for index in range(len(out)):
@@ -106,13 +125,50 @@ def _match(a: Floats, b: Floats) -> float:
 
 
 @realtime
-def _thin(signal: Floats, factor: int, out: Floats) -> None:
-    """Sums of `factor` samples."""
-    for index in range(len(out)):
-        total, group = np.float32(0), signal[index * factor :]
-        for within in range(factor):
-            total += group[within]
-        out[index] = total
+def _thin(signal: Floats, halvings: int, out: Floats) -> None:
+    """Sums of 2 ** `halvings` samples, and then zeros."""
+    length = len(signal)
+    if halvings == 0:
+        copy(signal, out)
+    for _ in range(halvings):
+        length //= 2
+        for group in range(length // LANES):
+            even, odd = unweave(load(signal, 2 * LANES * group), load(signal, 2 * LANES * group + LANES))
+            store(out, LANES * group, even + odd)
+        for index in range(length - length % LANES, length):
+            out[index] = signal[2 * index] + signal[2 * index + 1]
+        signal = out
+    fill(out[length:], 0.0)
+
+
+@vectorised
+def _match_all(head: Head, length: int, scores: Floats) -> None:
+    """`_match` of the thinned signals, the first of which has `length` samples, at each lag."""
+    spectra, signal, products, count = head.spectra, head.coarse_there, head.coarse_here, len(scores)
+    a_re, a_im, b_re, b_im = spectra[0], spectra[1], spectra[2], spectra[3]
+    forward(head.fft, head.coarse_here, a_re, a_im)
+    forward(head.fft, signal, b_re, b_im)
+    for group in range(len(a_re) // LANES):
+        k = group * LANES
+        re, im, other_re, other_im = load(a_re, k), load(a_im, k), load(b_re, k), load(b_im, k)
+        store(a_re, k, re * other_re + im * other_im)
+        store(a_im, k, re * other_im - im * other_re)
+    inverse(head.fft, a_re, a_im, products)
+    # The floor keeps rounding errors from passing for a match where the sound is faint.
+    floor = np.float32(1e-5) * dot(signal[: length + count - 1], signal) + np.float32(1e-20)
+    energy, entering = dot(signal[:length], signal) + floor, signal[length:]
+    for lag in range(count):
+        scores[lag] = products[lag] / np.sqrt(max(energy, floor))
+        energy += entering[lag] * entering[lag] - signal[lag] * signal[lag]
+
+
+@realtime
+def _highest(values: Floats) -> int:
+    peak, height = 0, values[0]
+    for index in range(len(values)):
+        if values[index] > height:
+            peak, height = index, values[index]
+    return peak
 
 
 @realtime
@@ -124,28 +180,21 @@ def best_shift(head: Head, leave: int, land: int, reach: int) -> int:
     here, there = head.here, head.there[: head.seam + 2 * reach]
     _read_mix(head, leave - head.seam // 2, here)
     _read_mix(head, land - head.seam // 2 - reach, there)
-    factor = max(1, head.seam // _COARSE_LENGTH)
-    coarse_here, coarse_there = (
-        head.coarse_here[: len(here) // factor],
-        head.coarse_there[: len(there) // factor],
-    )
-    _thin(here, factor, coarse_here)
-    _thin(there, factor, coarse_there)
-    scores = head.scores[: len(coarse_there) - len(coarse_here) + 1]
-    for lag in range(len(scores)):
-        scores[lag] = _match(coarse_here, coarse_there[lag:])
+    factor = 1 << head.halvings
+    _thin(here, head.halvings, head.coarse_here)
+    _thin(there, head.halvings, head.coarse_there)
+    scores = head.coarse_here[: len(there) // factor - len(here) // factor + 1]
+    _match_all(head, len(here) // factor, scores)
 
     best, best_score = reach, _match(here, there[reach:])
     for _ in range(_REFINED_PEAKS):
-        peak = 0
-        for lag in range(len(scores)):
-            if scores[lag] > scores[peak]:
-                peak = lag
+        peak = _highest(scores)
         for lag in range(max(0, (peak - 1) * factor + 1), min(2 * reach + 1, (peak + 1) * factor)):
             score = _match(here, there[lag:])
             if score > best_score:
                 best, best_score = lag, score
-        scores[peak] = -np.inf
+        for lag in range(max(0, peak - 1), min(peak + 2, len(scores))):
+            scores[lag] = -np.inf
     return best - reach
 
 
@@ -178,24 +227,24 @@ def splice(head: Head, landing: int, length: int) -> None:
 
 
 @realtime
-def leap(head: Head, landing: int) -> None:
-    """Go to a place that need not sound like this one.
+def leap(head: Head, landing: int, room: int) -> None:
+    """Go to a place that need not sound like this one, and end the crossfade within `room` samples of it.
 
     A tone that goes on there is joined in phase, a little later. Anything else starts just there,
     under a short fade that keeps an attack.
     """
-    middle = head.seam // 2
-    around = landing + head.reach
-    in_phase = around + best_shift(head, head.position + middle, around + middle, head.reach)
-    if _likeness(head, head.position, in_phase, head.seam) > _TONAL:
-        splice(head, in_phase, head.seam)
+    length = max(1, min(head.seam, room // 2))
+    middle, reach = head.seam // 2, length // 2
+    in_phase = landing + reach + best_shift(head, head.position + middle, landing + reach + middle, reach)
+    if _likeness(head, head.position, in_phase, length) > _TONAL:
+        splice(head, in_phase, length)
     else:
-        splice(head, landing, min(head.seam, 2 * SHORTEST_FADE))
+        splice(head, landing, min(length, 2 * SHORTEST_FADE))
 
 
 @realtime
 def cut(head: Head, landing: int) -> None:
-    """Go somewhere at once, while nothing is heard."""
+    """Go somewhere at once, and drop any crossfade, while nothing is heard."""
     head.position, head.fade_left = landing, 0
 
 

@@ -4,10 +4,14 @@ import numpy as np
 
 from graingraph.arrays import Floats, Floats2D
 from graingraph.compiled import realtime, vectorised
+from graingraph.engine.line import copy
+from graingraph.engine.memory import flat
+from graingraph.engine.player import CHUNK
 from graingraph.engine.structs import Struct, resident
 
 LATENCY = 64
 CEILING = np.float32(0.99)
+_ABSURD = np.float32(1e9)  # silenced, as NaN is
 _SPAN = LATENCY + 1
 _RELEASE_SECONDS = 0.2
 
@@ -18,7 +22,7 @@ class Limiter(Struct):
     So it falls along a ramp, and is low enough by the time that the peak comes out.
     """
 
-    delayed: Floats2D  # (LATENCY, channels), a ring
+    delayed: Floats2D  # (LATENCY + CHUNK, channels)
     needed: Floats  # rings of _SPAN
     allowed: Floats
     count: int
@@ -28,31 +32,34 @@ class Limiter(Struct):
 
 def new_limiter(channels: int) -> Limiter:
     ones = np.ones(_SPAN, np.float32)
-    return Limiter(delayed=resident((LATENCY, channels)), needed=ones, allowed=ones.copy(), envelope=1.0)
+    delayed = resident((LATENCY + CHUNK, channels))
+    return Limiter(delayed=delayed, needed=ones, allowed=ones.copy(), envelope=1.0)
 
 
 @realtime
 def limit(limiter: Limiter, block: Floats2D, samplerate: float) -> None:
-    """Limit `block`, shaped (samples, channels), in place."""
-    delayed = limiter.delayed
-    for index in range(len(block)):
-        slot, peak = limiter.count % LATENCY, np.float32(0)
+    """Limit `block`, shaped (up to CHUNK samples, channels), in place."""
+    delayed, count, samples = limiter.delayed, len(block), flat(block)
+    arriving, too_loud = flat(delayed[LATENCY:]), 0
+    for index in range(len(samples)):
+        arriving[index] = sample = samples[index] if abs(samples[index]) < _ABSURD else np.float32(0)
+        too_loud += int(abs(sample) > CEILING)
+    copy(flat(delayed[:count]), samples)
+    for index in range(count if too_loud or limiter.busy else 0):
+        peak = np.float32(0)
         for channel in range(block.shape[1]):
-            sample = block[index, channel]
-            if not abs(sample) < 1e9:
-                sample = np.float32(0)
-            peak = max(peak, abs(sample))
-            block[index, channel], delayed[slot, channel] = delayed[slot, channel], sample
+            peak = max(peak, abs(delayed[LATENCY + index, channel]))
         if peak > CEILING or limiter.busy:
             gain = _next_gain(limiter, peak, samplerate)
             for channel in range(block.shape[1]):
                 block[index, channel] = min(max(gain * block[index, channel], -CEILING), CEILING)
-        limiter.count += 1
+    copy(flat(delayed[count : count + LATENCY]), flat(delayed))
 
 
 @vectorised
 def _next_gain(limiter: Limiter, peak: np.float32, samplerate: float) -> np.float32:
     needed, allowed, slot = limiter.needed, limiter.allowed, limiter.count % _SPAN
+    limiter.count += 1
     needed[slot] = CEILING / max(peak, CEILING)
     # Aiming a little above 1 lets the release arrive.
     envelope = min(1.0, limiter.envelope + (1.01 - limiter.envelope) / (_RELEASE_SECONDS * samplerate))

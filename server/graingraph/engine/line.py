@@ -15,6 +15,7 @@ from graingraph.engine.structs import Struct, resident
 
 FRACTION_BITS = 32
 ONE = 1 << FRACTION_BITS
+LONGEST_STEP = 512.0
 
 _TAPS = 64
 _KAISER_BETA = 8.0
@@ -98,6 +99,13 @@ def glide_step(line: Line, step: int, samples: int) -> None:
 
 
 @realtime
+def rest(line: Line) -> None:
+    """While nothing is heard: skip what the filter has read ahead, so that the kernel may go on anywhere."""
+    line.resuming = 1
+    line.position = line.written * ONE
+
+
+@realtime
 def is_direct(line: Line) -> bool:
     """Whether the samples play just as they were written."""
     return line.step == ONE and line.step_left == 0 and line.position % ONE == 0
@@ -133,6 +141,12 @@ def make_room(line: Line, count: int) -> int:
 def copy(source: Floats, out: Floats) -> None:
     for index in range(len(source)):
         out[index] = source[index]
+
+
+@realtime
+def fill(out: Floats, value: float) -> None:
+    for index in range(len(out)):
+        out[index] = value
 
 
 @realtime

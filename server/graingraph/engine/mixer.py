@@ -3,12 +3,22 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from numba import types
 
 from graingraph.arrays import Floats2D, Longs
 from graingraph.compiled import c_function, realtime
-from graingraph.engine.limiter import Limiter, limit
-from graingraph.engine.memory import caster, exchange, load_acquire, samples_at, store_float, store_release
+from graingraph.engine.limiter import CEILING, Limiter, limit
+from graingraph.engine.line import copy, fill
+from graingraph.engine.memory import (
+    caster,
+    exchange,
+    flat,
+    load_acquire,
+    samples_at,
+    store_float,
+    store_release,
+)
 from graingraph.engine.player import CHUNK, Bus, Player, is_silent, play
 from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp, aim, run
 from graingraph.engine.rings import START, Commands
@@ -67,9 +77,7 @@ def callback() -> Any:
 
 def _callback(source: int, target: int, count: int, times: int, flags: int, driver: Driver) -> int:
     mixer, out = driver.mixer, samples_at(target, count, driver.channels)
-    for index in range(len(out)):
-        for channel in range(driver.channels):
-            out[index, channel] = 0
+    fill(flat(out), 0.0)
     # While devices change, two may call at once. One gets silence; neither waits.
     if len(out) and load_acquire(mixer.driver) == driver.number and exchange(mixer.busy, 1) == 0:
         began = seconds(mixer.meters.stopwatch)
@@ -92,12 +100,22 @@ def _render(mixer: Mixer, out: Floats2D) -> None:
         _add_players(mixer, count)
         block = mixer.history[slot : slot + count]
         _master(mixer, block)
-        for channel in range(block.shape[1]):
-            for index in range(count):
-                out[done + index, channel % out.shape[1]] += block[index, channel]
+        _hand_over(block, out[done:])
         bus.clock += count
         done += count
     store_release(mixer.made, bus.clock)
+
+
+@realtime
+def _hand_over(block: Floats2D, out: Floats2D) -> None:
+    """A device with fewer channels than the mixer gets the others folded in."""
+    if block.shape[1] == out.shape[1]:
+        copy(flat(block), flat(out))
+        return
+    for channel in range(block.shape[1]):
+        output = channel % out.shape[1]
+        for index in range(len(block)):
+            out[index, output] = min(max(out[index, output] + block[index, channel], -CEILING), CEILING)
 
 
 @realtime
@@ -117,9 +135,7 @@ def _run_due_commands(mixer: Mixer) -> None:
 def _add_players(mixer: Mixer, count: int) -> None:
     bus, kept = mixer.bus, 0
     for channel in range(len(bus.samples)):
-        row = bus.samples[channel]
-        for index in range(count):
-            row[index] = 0
+        fill(bus.samples[channel, :count], 0.0)
     for index in range(mixer.player_count):
         player = _player_at(mixer.players[index])
         play(player, bus, count)
@@ -139,9 +155,9 @@ def _master(mixer: Mixer, block: Floats2D) -> None:
     gains = bus.envelope[: len(block)]
     run(mixer.gain_ramp, gains)
     for channel in range(block.shape[1]):
-        row = bus.samples[channel]
+        row, column = bus.samples[channel], np.uint64(channel)
         for index in range(len(block)):
-            block[index, channel] = row[index] * gains[index]
+            block[index, column] = row[index] * gains[index]
     limit(mixer.limiter, block, bus.samplerate)
 
 

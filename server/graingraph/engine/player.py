@@ -12,6 +12,7 @@ from graingraph.arrays import Floats, Floats2D, Longs
 from graingraph.compiled import realtime
 from graingraph.engine.line import (
     FRACTION_BITS,
+    LONGEST_STEP,
     ONE,
     Line,
     glide_step,
@@ -21,6 +22,7 @@ from graingraph.engine.line import (
     new_line,
     readable,
     resample,
+    rest,
 )
 from graingraph.engine.memory import call3
 from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp, aim, equal_power, run, value_of, within
@@ -124,8 +126,8 @@ def _follow_settings(player: Player, samplerate: float) -> None:
     silent = is_silent(player)
     smoothing = 0 if silent else int(SMOOTHING_SECONDS * samplerate)
     if silent:
-        line.resuming = 1
-    step = round(player.rate * player.samplerate / samplerate * ONE)
+        rest(line)
+    step = round(min(player.rate * player.samplerate / samplerate, LONGEST_STEP) * ONE)
     if step != line.step_target:
         glide_step(line, step, smoothing)
     if player.gain != routing.gain or player.pan != routing.pan or player.out != routing.out:

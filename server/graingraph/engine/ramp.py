@@ -4,6 +4,7 @@ import numpy as np
 
 from graingraph.arrays import Floats
 from graingraph.compiled import realtime
+from graingraph.engine.line import fill
 from graingraph.engine.structs import Struct
 
 SMOOTHING_SECONDS = 0.02
@@ -38,8 +39,10 @@ def within(ramp: Ramp, count: int) -> int:
 def run(ramp: Ramp, out: Floats) -> None:
     """Write the ramp's next values."""
     target, slope, left = ramp.target, ramp.slope, ramp.left
-    for index in range(len(out)):
-        out[index] = target - slope * np.int32(max(left - 1 - index, 0))
+    moving = min(left, len(out))
+    for index in range(moving):
+        out[index] = target - slope * np.int32(left - 1 - index)
+    fill(out[moving:], target)
     ramp.left = max(0, left - len(out))
 
 

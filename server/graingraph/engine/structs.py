@@ -11,6 +11,8 @@ Python replaces a field only while the audio thread cannot see the struct, and a
 `Engine.write` a field's `address_of`.
 """
 
+import math
+from collections.abc import MutableMapping
 from typing import Any, ClassVar, NamedTuple, Self, get_args, get_type_hints
 
 import numba
@@ -29,6 +31,8 @@ from numba.extending import (
 )
 
 from graingraph.engine.memory import WORD, emit_array
+
+_CACHE_LINE = 64
 
 
 class _Field(NamedTuple):
@@ -49,6 +53,8 @@ class Struct:
 
     _numba_type_: ClassVar[StructType]
     _word_count: ClassVar[int]
+    # Arrays that hold nothing from one call of a kernel to the next.
+    _scratch: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
@@ -84,10 +90,21 @@ class Struct:
         twin._integers[:] = self._integers
         return twin
 
+    def share_scratch(self, pool: MutableMapping[Any, Any]) -> None:
+        """Swap scratch arrays, here and in every struct within, for those that one thread's `pool` has."""
+        for name, value in list(self._held.items()):
+            if isinstance(value, Struct):
+                value.share_scratch(pool)
+            elif name in self._scratch:
+                setattr(self, name, pool.setdefault((type(self), name, value.shape), value))
+
 
 def resident(shape: int | tuple[int, ...], dtype: Any = np.float32) -> Any:
-    """Zeros that are really in memory: `np.zeros` leaves the page faults to the audio thread."""
-    return np.full(shape, np.zeros((), dtype), dtype)
+    """Zeros that begin a cache line, and are really in memory: `np.zeros` leaves page faults for later."""
+    size = math.prod(shape if isinstance(shape, tuple) else (shape,)) * np.dtype(dtype).itemsize
+    block = np.full(size + _CACHE_LINE, 0, np.uint8)
+    start = -block.ctypes.data % _CACHE_LINE
+    return block[start : start + size].view(dtype).reshape(shape)
 
 
 def _numba_type(hint: Any) -> Any:

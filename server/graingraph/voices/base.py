@@ -3,7 +3,7 @@
 import ctypes
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
@@ -81,7 +81,7 @@ class Voice(ABC):
     # Parameters that a running kernel cannot take: a change crossfades to a new voice.
     rebuilding: ClassVar[frozenset[str]] = frozenset()
     state_type: ClassVar[type[Struct]]
-    kernel: ClassVar[Callable[[Any, Line, int], None]]
+    kernel: ClassVar["staticmethod[[Any, Line, int], None]"]
 
     def __init__(
         self, engine: Engine, recording: Recording, values: Mapping[str, Value], name: str = ""

@@ -1,16 +1,17 @@
 """The granulator (paper 4.2): a link at every hop, within one cluster and away from onsets."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from graingraph.analysis.clusters import MOST_CLUSTERS, cluster_labels
+from graingraph.analysis.frames import Frames
 from graingraph.analysis.pipeline import Analysis
-from graingraph.arrays import Flags, Floats2D, Ints
+from graingraph.arrays import Flags, Floats, Floats2D, Ints, Longs
 from graingraph.compiled import realtime
-from graingraph.engine.head import Head, best_shift, new_head, play_head, splice
+from graingraph.engine.head import Head, best_shift, new_head, play_head, seam_length, splice
 from graingraph.engine.line import Line, copy, report
 from graingraph.engine.ramp import equal_power
 from graingraph.engine.resynthesis import Resynthesis, new_resynthesis, next_hop, restart
@@ -29,9 +30,11 @@ from graingraph.voices.base import (
     Voice,
 )
 from graingraph.voices.walk import (
+    CLOSED,
     NO_LINK,
     WALK_SETTINGS,
     Walk,
+    clear_of_ends,
     forgetfulness,
     new_walk,
     open_links,
@@ -43,6 +46,9 @@ from graingraph.voices.walk import (
 )
 
 ONSET_MARGIN = 2  # frames
+_DRAWS = 3
+_LEVEL_RANGE_DB = 12
+_OPENING_SECONDS = 1.0
 _RECENT_PRUNINGS = 4
 _GOLDEN = 0.6180339887
 
@@ -50,12 +56,13 @@ _GOLDEN = 0.6180339887
 class GranulatorState(Struct):
     # Control writes these.
     phase: float
+    steady: float
     align: float
     seek: float  # a frame
     disturbed: float  # something has changed that ends a cycle
 
     walk: Walk
-    labels: Ints
+    anchors: Floats
     following: Ints
     frame: int
     hop: int
@@ -72,13 +79,17 @@ class GranulatorState(Struct):
 
 @realtime
 def _choose_link(state: GranulatorState) -> int:
-    walk, labels = state.walk, state.labels
-    targets, choices, label, count = walk.targets[state.frame], walk.choices, labels[state.frame], 0
-    for index in range(open_links(walk, state.frame, state.played)):
-        link = choices[index]
-        choices[np.uint64(count)] = link
-        count += labels[np.uint32(targets[np.uint32(link)])] == label
-    return pick_link(walk, count)
+    """Of a few draws, the one nearest to the anchor: small steps in level would add up to a fade."""
+    walk, frame = state.walk, state.frame
+    count = open_links(walk, frame, state.played)
+    link = pick_link(walk, count)
+    if count and state.steady:
+        targets, level, anchor = walk.targets[frame], walk.level, state.anchors[walk.groups[frame]]
+        for _ in range(_DRAWS - 1):
+            other = pick_link(walk, count)
+            if abs(level[targets[other]] - anchor) < abs(level[targets[link]] - anchor):
+                link = other
+    return link
 
 
 @realtime
@@ -133,7 +144,10 @@ def _next_grain(state: GranulatorState) -> None:
     whole = resynthesis.overlap
     if state.phase or before:
         out = state.grain if state.phase and before == whole else state.synthesised
-        next_hop(resynthesis, state.frame * state.hop, out)
+        centre = state.frame * state.hop
+        if state.align and resynthesis.frames:
+            centre += best_shift(state.head, resynthesis.centre + state.hop, centre, state.head.reach)
+        next_hop(resynthesis, centre, state.align != 0, out)
     else:
         restart(resynthesis)
     if not state.phase:
@@ -152,9 +166,8 @@ def _blend(state: GranulatorState, start: float, slope: float) -> None:
         own, synthesised = state.grain[channel], state.synthesised[channel]
         for index in range(state.hop):
             share = np.float32(start + slope * index)
-            own[index] = own[index] * equal_power(np.float32(1) - share) + synthesised[index] * equal_power(
-                share
-            )
+            own[index] *= equal_power(np.float32(1) - share)
+            own[index] += synthesised[index] * equal_power(share)
 
 
 def _kernel(state: GranulatorState, line: Line, count: int) -> None:
@@ -179,26 +192,49 @@ class Pruning:
     """The graph as the granulator sees it (paper 4.2.1)."""
 
     labels: Ints
-    usable: Flags  # playable, and clear of onsets
+    groups: Ints  # the labels, but CLOSED for silence and around onsets
     following: Ints  # where to go from a frame without a link: the next of its cluster
+    anchors: Floats  # for each cluster, the level nearest to the recording's that it can sustain
+    opening: int  # the frame that position 0 stands for
 
 
 def prune(analysis: Analysis, clusters: int) -> Pruning:
+    frames, level = analysis.frames, analysis.frames.level
     labels = cluster_labels(analysis.embedding, clusters) if clusters else analysis.labels
-    usable = analysis.playable.copy()
-    onsets = np.round(analysis.onsets.samples / analysis.frames.hop).astype(np.int64)
+    margin = frames.window // 2 + seam_length(frames) // 2
+    playable = clear_of_ends(frames, analysis.playable, margin, margin + frames.hop)
+    usable = playable.copy()
+    onsets = np.round(analysis.onsets.samples / frames.hop).astype(np.int64)
     usable[np.clip(onsets[:, None] + np.arange(-ONSET_MARGIN, ONSET_MARGIN + 1), 0, len(usable) - 1)] = False
-    following = np.empty(len(labels), np.int32)
-    for label in range(labels.max() + 1):
+    typical = 10 * np.log10(np.mean(10 ** (level / 10)))
+    following, anchors = np.empty(len(labels), np.int32), np.empty(labels.max() + 1, np.float32)
+    for label in range(len(anchors)):
         members = np.flatnonzero(labels == label)
         # A cluster may be all onsets, or all silence.
-        stops = members[usable[members]]
-        if len(stops) < 2:
-            stops = members[analysis.playable[members]]
-        if len(stops) < 2:
-            stops = np.flatnonzero(analysis.playable)
+        stops = _first_with_two(
+            members[usable[members]], members[playable[members]], np.flatnonzero(playable)
+        )
+        anchors[label] = np.clip(typical, *np.percentile(level[stops], (15, 85)))
+        stops = _first_with_two(stops[np.abs(level[stops] - anchors[label]) <= _LEVEL_RANGE_DB], stops)
         following[members] = stops[np.searchsorted(stops, members, side="right") % len(stops)]
-    return Pruning(labels, usable, following)
+    opening = _opening(frames, labels, usable if usable.any() else playable, typical)
+    return Pruning(labels, np.where(usable, labels, np.int32(CLOSED)), following, anchors, opening)
+
+
+def _first_with_two(*choices: Longs) -> Longs:
+    return next((choice for choice in choices if len(choice) > 1), choices[-1])
+
+
+def _opening(frames: Frames, labels: Ints, usable: Flags, typical: float) -> int:
+    """A frame of the cluster that prevails once the sound has got going, past any silence, fade or attack."""
+    level = np.where(usable, frames.level, -np.inf)
+    first = int((level >= min(typical - _LEVEL_RANGE_DB, level.max())).argmax())
+    early = slice(first, first + 1 + min(round(_OPENING_SECONDS * frames.per_second), frames.count // 4))
+    votes = 10 ** (np.minimum(level[early] - typical, 0) / 20)
+    # A large cluster has more to vary the sound with.
+    sizes = np.bincount(labels, usable)
+    winner = (np.bincount(labels[early], votes, len(sizes)) * np.sqrt(sizes)).argmax()
+    return first + int((votes * (labels[early] == winner)).argmax())
 
 
 _prunings: WeakKeyDictionary[Recording, dict[int, Pruning]] = WeakKeyDictionary()
@@ -206,7 +242,7 @@ _prunings: WeakKeyDictionary[Recording, dict[int, Pruning]] = WeakKeyDictionary(
 
 def _shared_pruning(recording: Recording, clusters: int) -> Pruning:
     known = _prunings.setdefault(recording, {})
-    known[clusters] = known.pop(clusters, None) or prune(recording.analysis, clusters)
+    known[clusters] = known.pop(clusters) if clusters in known else prune(recording.analysis, clusters)
     if len(known) > _RECENT_PRUNINGS:
         del known[next(iter(known))]
     return known[clusters]
@@ -225,7 +261,8 @@ class Granulator(Voice):
             "phase", "switch", 1, "Synthesise the phase, best for tones; 0 keeps the original, best for noise"
         ),
         Parameter("clusters", "int", 0, "Number of clusters; 0 is automatic", 0, MOST_CLUSTERS),
-        ALIGN,
+        Parameter("steady", "switch", 1, "Keep near the recording's level; 0 is the paper's free walk"),
+        replace(ALIGN, help=f"{ALIGN.help}, and synthesises the phase from the magnitudes alone"),
         *COMMON,
     )
     events = (POSITION, Event("cluster", ("label",), "The cluster that is playing"))
@@ -236,14 +273,15 @@ class Granulator(Voice):
 
     def prepare(self) -> GranulatorState:
         sound, analysis = self.recording.sound, self.recording.analysis
-        frames, pruning = analysis.frames, _shared_pruning(self.recording, int(self.values["clusters"]))
+        frames = analysis.frames
+        pruning = self._pruning = _shared_pruning(self.recording, int(self.values["clusters"]))
         resynthesis = new_resynthesis(sound.samples, frames.window, frames.hop)
         return GranulatorState(
-            walk=new_walk(analysis, pruning.usable),
-            labels=pruning.labels,
+            walk=new_walk(analysis, pruning.groups),
+            anchors=pruning.anchors,
             following=pruning.following,
             hop=frames.hop,
-            head=new_head(sound.samples, frames.mix, frames.window),
+            head=new_head(sound.samples, frames),
             resynthesis=resynthesis,
             blend=resynthesis.overlap * int(self.values["phase"]),
             grain=resident((sound.channels, frames.hop)),
@@ -262,26 +300,20 @@ class Granulator(Voice):
 
     def apply(self, changed: Mapping[str, Value]) -> None:
         update_walk(self, self.state.walk, changed)
-        self.forward(changed, self.state, ("phase", "align"))
+        self.forward(changed, self.state, ("phase", "steady", "align"))
         if not changed.keys().isdisjoint(WALK_SETTINGS):
             self.write(self.state, "disturbed", 1.0)
         if "start" in changed:
             self.go_to(float(changed["start"]))
 
     def go_to(self, position: float) -> None:
-        frames = self.recording.analysis.frames
-        wanted = round(position * frames.sample_count / frames.hop) if position else self._opening()
+        frames, pruning = self.recording.analysis.frames, self._pruning
+        wanted = round(position * frames.sample_count / frames.hop) if position else pruning.opening
         frame = min(wanted, frames.count - 1)
-        if not self.state.walk.usable[frame]:
-            frame = int(self.state.following[frame])
+        if pruning.groups[frame] == CLOSED:
+            frame = int(pruning.following[frame])
         self.write(self.state, "seek", frame)
-        self.notify("cluster", int(self.state.labels[frame]))
-
-    def _opening(self) -> int:
-        """The first usable frame with about the recording's level: past any silence or fade at its start."""
-        level = np.where(self.state.walk.usable, self.recording.analysis.frames.level, -np.inf)
-        typical = 10 * np.log10(np.mean(10 ** (self.recording.analysis.frames.level / 10)))
-        return int((level >= min(typical - 3, level.max())).argmax())
+        self.notify("cluster", int(pruning.labels[frame]))
 
     @property
     def sample(self) -> int:

@@ -48,10 +48,12 @@ def _steer(state: LooperState, line: Line, offset: int) -> None:
     if goal >= leave or (goal < 0 and lost):
         goal = int(state.start)
     state.seek, state.entering = NO_SEEK, 0.0
-    if goal >= 0 and line.resuming:
+    if goal >= 0 and line.resuming and offset == 0:
         cut(head, min(goal, leave))
     elif goal >= 0:
-        leap(head, goal)
+        # The leap must be over before the seam begins.
+        goal = min(goal, max(leave - 2 * head.seam, int(state.start)))
+        leap(head, goal, leave - goal)
     if head.position == leave and head.fade_left == 0:
         report(line, JUMP, offset + seam // 2, leave + seam // 2, land + seam // 2)
         splice(head, land, seam)
@@ -59,6 +61,8 @@ def _steer(state: LooperState, line: Line, offset: int) -> None:
 
 def _kernel(state: LooperState, line: Line, count: int) -> None:
     head, done = state.head, 0
+    if line.resuming:
+        cut(head, head.position)
     while done < count:
         size = count - done
         if head.fade_left == 0:
@@ -93,9 +97,9 @@ class Looper(Voice):
 
     def prepare(self) -> LooperState:
         samples, frames = self.recording.sound.samples, self.recording.analysis.frames
-        self._probe = new_head(samples, frames.mix, frames.window)
+        self._probe = new_head(samples, frames)
         self._found: tuple[Loop, Value] | None = None
-        return LooperState(head=new_head(samples, frames.mix, frames.window), seek=len(samples))
+        return LooperState(head=new_head(samples, frames), seek=len(samples))
 
     def apply(self, changed: Mapping[str, Value]) -> None:
         if _SEARCH.isdisjoint(changed):
@@ -131,8 +135,8 @@ class Looper(Voice):
     def _fitted(self, loop: Loop) -> tuple[int, int]:
         """The loop's ends, moved to where the waveforms match."""
         probe, start, end = self._probe, loop.start, loop.end
-        if not loop.linked and not loop.on_beat:
-            margin = probe.seam // 2 + probe.reach // 2
+        if not loop.on_beat:
+            margin = probe.seam
             if end - start > 4 * margin:
                 start, end = max(start, margin), min(end, len(probe.samples) - margin)
         if not self.values["align"]:

@@ -1,7 +1,7 @@
 """The montage (paper 4.3): follow the recording for a while, then jump to a moment that sounds alike.
 
-Left alone, such a walk settles wherever links are dense, often in a fading tail. So it roams in rounds:
-links into regions that this round has worn are closed, and the round ends when all have been heard.
+Left alone, such a walk settles wherever links are dense, often in a fading tail. So it roams: links into
+regions that have had more than their share are closed, and it plays on into those that have had far less.
 """
 
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from graingraph import limits
-from graingraph.arrays import Flags, Longs
+from graingraph.arrays import Floats
 from graingraph.compiled import realtime
 from graingraph.engine.head import Head, best_shift, cut, leap, new_head, play_head, splice
 from graingraph.engine.line import Line, report
@@ -27,8 +27,10 @@ from graingraph.voices.base import (
     Voice,
 )
 from graingraph.voices.walk import (
+    CLOSED,
     NO_LINK,
     Walk,
+    clear_of_ends,
     forgetfulness,
     new_walk,
     open_links,
@@ -39,7 +41,10 @@ from graingraph.voices.walk import (
 )
 
 _REGIONS = 256
-_PASSES = 2  # over a region, before it is worn
+# In passes over a region, against the mean of all regions.
+_WORN = 0.5
+_NEGLECTED = -1.0
+_REMEMBERED_PASSES = 16
 _NO_JUMP = -(2**62)
 
 
@@ -61,8 +66,9 @@ class MontageState(Struct):
     leave: int  # where the crossfade of a chosen jump will begin, or _NO_JUMP
     land: int
     region_bits: int  # a frame's region is its number shifted by this
-    wear: Longs  # frames played in each region during this round
-    audible: Flags
+    wear: Floats  # passes over each region
+    mean_wear: float
+    shares: Floats  # each region's weight in the mean: 0 for silence
     counted: int  # the frame up to which the wear is counted
 
 
@@ -82,36 +88,59 @@ def _next_chance(state: MontageState) -> int:
 
 @realtime
 def _count_wear(state: MontageState, frame: int) -> None:
-    wear, bits, fresh = state.wear, state.region_bits, False
+    wear, bits = state.wear, state.region_bits
     while state.counted <= frame:
         region = state.counted >> bits
         stop = min(frame + 1, (region + 1) << bits)
-        fresh |= wear[region] == 0
-        wear[region] += stop - state.counted
+        passes = (stop - state.counted) / (1 << bits)
+        wear[region] += passes
+        state.mean_wear += passes * state.shares[region]
         state.counted = stop
-    if not fresh:
-        return
-    for region in range(len(wear)):
-        if state.audible[region] and wear[region] == 0:
-            return
-    for region in range(len(wear)):
-        wear[region] = 0
+    if state.mean_wear > _REMEMBERED_PASSES:
+        state.mean_wear /= 2
+        for region in range(len(wear)):
+            wear[region] /= 2
+
+
+@realtime
+def _wear_from(state: MontageState, frame: int, stretch: int) -> float:
+    """How much more than the mean a `stretch` of frames has been played."""
+    early, late = (frame + stretch // 4) >> state.region_bits, (frame + 3 * stretch // 4) >> state.region_bits
+    return float(state.wear[early] + state.wear[late]) / 2 - state.mean_wear
+
+
+@realtime
+def _is_neglected(state: MontageState, frame: int) -> bool:
+    region = min(frame, state.last_frame) >> state.region_bits
+    return bool(state.shares[region] > 0 and state.wear[region] - state.mean_wear < _NEGLECTED)
 
 
 @realtime
 def _choose_link(state: MontageState, frame: int) -> int:
-    walk, wear, bits, reach = state.walk, state.wear, state.region_bits, state.head.reach
-    stretch = (int(state.min_duration * walk.samplerate) + reach) // state.hop + 1
+    walk, reach, worn = state.walk, state.head.reach, np.inf
+    stretch = (int(state.min_duration * walk.samplerate) + state.head.seam) // state.hop + 1
+    latest = state.last_frame - stretch
+    if state.roam:
+        ahead, worn = max(stretch // 2, 1 << state.region_bits), _WORN
+        if frame + ahead <= state.last_frame and _is_neglected(state, frame + ahead):
+            return NO_LINK
+        # An attack at the very start may have no links to it. Then the only way there is past the end.
+        opening = state.first_sample // state.hop + ahead
+        if frame + 2 * ahead > state.last_frame and _is_neglected(state, opening):
+            latest, worn = min(latest, opening), np.inf
     nearest = (state.min_distance * walk.samplerate + reach) / state.hop
-    worn = _PASSES << bits if state.roam else 2**62
     targets, choices, count = walk.targets[frame], walk.choices, 0
     for index in range(open_links(walk, frame, state.played - reach)):
-        target = targets[choices[index]]
-        end = target + stretch
-        if abs(target - frame) >= nearest and end <= state.last_frame:
+        target = targets[choices[index]] + 0
+        if abs(target - frame) >= nearest and target <= latest:
             choices[count] = choices[index]
-            count += min(wear[target >> bits], wear[end >> bits]) < worn
-    return pick_link(walk, count)
+            count += _wear_from(state, target, stretch) < worn
+    link = pick_link(walk, count)
+    if count and state.roam:
+        other = pick_link(walk, count)
+        if _wear_from(state, targets[other] + 0, stretch) < _wear_from(state, targets[link] + 0, stretch):
+            link = other
+    return link
 
 
 @realtime
@@ -145,10 +174,10 @@ def _steer(state: MontageState, line: Line, offset: int) -> int:
     """Between crossfades: jump if it is time to. Return how long to play before asking again."""
     head = state.head
     if state.seek != NO_SEEK:
-        if line.resuming:
+        if line.resuming and offset == 0:
             cut(head, int(state.seek))
         else:
-            leap(head, int(state.seek))
+            leap(head, int(state.seek), 2 * head.seam)
         state.seek = NO_SEEK
         _arrive(state, line, offset)
     if head.fade_left == 0 and state.leave == _NO_JUMP:
@@ -161,7 +190,7 @@ def _steer(state: MontageState, line: Line, offset: int) -> int:
         if state.leave == _NO_JUMP and frame < state.last_frame:
             return 1
         if state.leave == _NO_JUMP:
-            leap(head, state.first_sample)
+            leap(head, state.first_sample, 2 * head.seam)
             _arrive(state, line, offset)
     if head.position == state.leave:
         splice(head, state.land, head.seam)
@@ -171,6 +200,8 @@ def _steer(state: MontageState, line: Line, offset: int) -> int:
 
 def _kernel(state: MontageState, line: Line, count: int) -> None:
     head, done = state.head, 0
+    if line.resuming:
+        cut(head, head.position)
     while done < count:
         size = head.fade_left if head.fade_left else _steer(state, line, done)
         size = play_head(head, line.samples, line.written + done, min(size, count - done))
@@ -202,20 +233,21 @@ class Montage(Voice):
 
     def prepare(self) -> MontageState:
         analysis = self.recording.analysis
-        frames, playable = analysis.frames, analysis.playable
-        first, last = int(playable.argmax()), frames.count - 1 - int(playable[::-1].argmax())
+        frames, head = analysis.frames, new_head(self.recording.sound.samples, analysis.frames)
+        playable = clear_of_ends(frames, analysis.playable, head.seam, head.seam)
+        first, last = int(analysis.playable.argmax()), frames.count - 1 - int(playable[::-1].argmax())
         bits = max(2, (frames.count // _REGIONS).bit_length())
         audible = np.logical_or.reduceat(playable, np.arange(0, frames.count, 1 << bits))
         return MontageState(
-            head=new_head(self.recording.sound.samples, frames.mix, frames.window),
-            walk=new_walk(analysis, playable),
+            head=head,
+            walk=new_walk(analysis, np.where(playable, 0, CLOSED).astype(np.int32)),
             hop=frames.hop,
             first_sample=max(0, first - frames.inner.start) * frames.hop,
             last_frame=last,
             leave=_NO_JUMP,
             region_bits=bits,
-            wear=resident(len(audible), np.int64),
-            audible=audible,
+            wear=resident(len(audible)),
+            shares=(audible / audible.sum()).astype(np.float32),
         )
 
     def apply(self, changed: Mapping[str, Value]) -> None:
@@ -225,7 +257,10 @@ class Montage(Voice):
             self.go_to(float(changed["start"]))
 
     def go_to(self, position: float) -> None:
-        self.write(self.state, "seek", position * len(self.recording.sound.samples))
+        state, sample = self.state, position * len(self.recording.sound.samples)
+        # From the very end it could only start again.
+        at_end = sample > 0 and sample + 3 * state.head.seam > state.last_frame * state.hop
+        self.write(state, "seek", state.first_sample if at_end else sample)
 
     @property
     def sample(self) -> int:

@@ -10,6 +10,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
+from graingraph.analysis.frames import Frames
 from graingraph.analysis.pipeline import Analysis
 from graingraph.arrays import Flags, Floats, Floats2D, Ints, Ints2D, Longs
 from graingraph.compiled import realtime
@@ -18,13 +19,14 @@ from graingraph.parameters import Parameter, Value
 from graingraph.voices.base import Voice
 
 NO_LINK = -1
+CLOSED = -1
 LONGEST_MEMORY = 60
 WALK_SETTINGS = ("threshold", "level_tolerance", "randomness", "forgetfulness")
 
 _CHAINS = 1024
 _KEEP_SEED = -1.0
 
-# `link` is an index into the frame's row of links. `earlier` is the last step's number on the same chain.
+# `link` is an index into the frame's row of links. `earlier` numbers the chain's last step by a link.
 _STEP = np.dtype(
     [("time", "i8"), ("earlier", "i8"), ("frame", "i4"), ("link", "i4"), ("target", "i4")], align=True
 )
@@ -42,14 +44,15 @@ class Walk(Struct):
     targets: Ints2D
     distances: Floats2D
     level: Floats
-    usable: Flags  # the frames that a link may touch
+    groups: Ints  # a link joins two frames of one group, other than CLOSED
     samplerate: float
     random: int
     steps: Steps  # step n lies at n modulo the length; the first is number 1
     step_count: int
     chains: Longs
     choices: Ints  # what `open_links` found
-    remembered: Flags
+    remembered: Flags  # all false, except within `open_links`
+    _scratch = ("choices", "remembered")
 
 
 def randomness(default: float) -> Parameter:
@@ -63,14 +66,21 @@ def forgetfulness(default: float) -> Parameter:
     )
 
 
-def new_walk(analysis: Analysis, usable: Flags) -> Walk:
+def clear_of_ends(frames: Frames, usable: Flags, before: int, after: int) -> Flags:
+    """The `usable` frames with so many samples `before` and `after` them, unless that leaves hardly any."""
+    centres = np.arange(frames.count) * frames.hop
+    clear = usable & (centres >= before) & (centres + after <= frames.sample_count)
+    return clear if clear.sum() > 1 else usable.copy()
+
+
+def new_walk(analysis: Analysis, groups: Ints) -> Walk:
     graph, frames = analysis.graph, analysis.frames
     width = graph.targets.shape[1]
     return Walk(
         targets=graph.targets,
         distances=graph.distances,
         level=frames.level,
-        usable=usable,
+        groups=groups,
         samplerate=frames.samplerate,
         steps=resident(min(round(1.5 * LONGEST_MEMORY * frames.per_second) + 2, 2**17), _STEP),
         chains=resident(_CHAINS, np.int64),
@@ -104,31 +114,33 @@ def _mark_remembered(walk: Walk, frame: int, since: float, mark: bool) -> None:
         step = steps[number % len(steps)]
         if step["time"] <= since:
             break
-        if step["frame"] == frame and step["link"] != NO_LINK:
+        if step["frame"] == frame:
             walk.remembered[step["link"]] = mark
         number = step["earlier"]
 
 
 @realtime
+def _count_within(distances: Floats, threshold: float) -> int:
+    low, high = 0, len(distances)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if distances[middle] <= threshold else (low, middle)
+    return low
+
+
+@realtime
 def open_links(walk: Walk, frame: int, now: int) -> int:
     """List in `choices` the links that may be taken from `frame` at sample `now`, and count them."""
-    if not walk.usable[frame]:
+    groups, level, choices, remembered = walk.groups, walk.level, walk.choices, walk.remembered
+    targets, group, here, tolerance = walk.targets[frame], groups[frame], level[frame], walk.level_tolerance
+    if group == CLOSED:
         return 0
-    targets, distances, level, usable = walk.targets[frame], walk.distances[frame], walk.level, walk.usable
-    choices, remembered, threshold, tolerance = (
-        walk.choices,
-        walk.remembered,
-        walk.threshold,
-        walk.level_tolerance,
-    )
-    since, count, here = now - walk.forgetfulness * walk.samplerate, 0, level[frame]
+    since, count = now - walk.forgetfulness * walk.samplerate, 0
     _mark_remembered(walk, frame, since, np.bool_(True))  # type: ignore[arg-type]
-    for link in range(len(targets)):
-        if distances[link] > threshold:
-            break
+    for link in range(_count_within(walk.distances[frame], walk.threshold)):
         target = np.uint32(targets[link])
         choices[np.uint64(count)] = link
-        count += usable[target] & (abs(level[target] - here) <= tolerance) & (not remembered[link])
+        count += (groups[target] == group) & (abs(level[target] - here) <= tolerance) & (not remembered[link])
     _mark_remembered(walk, frame, since, np.bool_(False))  # type: ignore[arg-type]
     return count
 
@@ -147,7 +159,8 @@ def remember(walk: Walk, frame: int, link: int, target: int, now: int) -> None:
     walk.step_count += 1
     step = walk.steps[walk.step_count % len(walk.steps)]
     step["time"], step["frame"], step["link"], step["target"] = now, frame, link, target
-    step["earlier"], walk.chains[frame % _CHAINS] = walk.chains[frame % _CHAINS], walk.step_count
+    if link != NO_LINK:
+        step["earlier"], walk.chains[frame % _CHAINS] = walk.chains[frame % _CHAINS], walk.step_count
 
 
 @realtime
