@@ -1,13 +1,16 @@
 """Sounds with known properties, and measures of them."""
 
+from functools import cache
+
 import numpy as np
 
 from graingraph.analysis.pipeline import analyze
 from graingraph.analysis.settings import Settings
-from graingraph.files.decode import Sound
+from graingraph.files.decode import Sound, decode
 from graingraph.files.recording import Recording
 from graingraph.voices import KINDS
 from graingraph.voices.offline import Studio
+from tests.support import recordings
 
 RATE = 44100
 
@@ -97,3 +100,24 @@ def octave_levels(samples, rate):
     edges = [edge for edge in 62.5 * 2.0 ** np.arange(9) if edge < rate / 2]
     sums = [power[(bins >= low) & (bins < 2 * low)].sum() for low in edges[:-1]]
     return 10 * np.log10(np.array(sums) + 1e-30)
+
+
+@cache
+def tone_recording(hertz, rate=RATE, partials=6):
+    """Two seconds of `tone`, analysed once for all tests."""
+    return recording_of(tone(hertz, 2, partials, rate), rate)
+
+
+@cache
+def file_recording(name):
+    """A real recording, such as "textures/rain.flac", analysed once for all tests."""
+    sound = decode(recordings.recording(name))
+    return recording_of(sound.samples, sound.samplerate)
+
+
+def played_positions(jumps, seconds, step=0.005):
+    """Where a montage that began at 0 was, every `step` seconds, judging by its trace."""
+    times = np.arange(0, seconds, step)
+    starts, places = np.append(0, jumps[:, 0]), np.append(0, jumps[:, 2])
+    run = np.searchsorted(starts, times, side="right") - 1
+    return places[run] + times - starts[run]
