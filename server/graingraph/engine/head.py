@@ -11,7 +11,7 @@ from graingraph.arrays import Floats, Floats2D
 from graingraph.compiled import entry, realtime, vectorised
 from graingraph.engine.fft import Fft, forward, inverse, new_fft
 from graingraph.engine.line import copy, fill
-from graingraph.engine.memory import LANES, load, store, unweave
+from graingraph.engine.memory import LANES, ZERO, load, store, unweave
 from graingraph.engine.ramp import ease
 from graingraph.engine.structs import Struct, resident
 
@@ -94,7 +94,7 @@ def read(samples: Floats2D, channel: int, start: int, out: Floats) -> None:
 def _read_mix(head: Head, start: int, out: Floats) -> None:
     samples, mix = head.samples, head.mix
     if len(mix) == 1 or start < 0 or start + len(out) > len(samples):
-        read(samples, np.int64(0), start, out)  # type: ignore[arg-type]
+        read(samples, ZERO, start, out)
         return
     part = samples[start:]
     for index in range(len(out)):

@@ -23,6 +23,8 @@ Shared = TypeVar("Shared")
 
 WORD = ir.IntType(64)
 LANES = 8
+# For a counter that is passed on: numba compiles the callee a second time for a literal 0.
+ZERO = cast(int, np.int64(0))
 
 
 def emit_array(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:

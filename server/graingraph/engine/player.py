@@ -24,7 +24,7 @@ from graingraph.engine.line import (
     resample,
     rest,
 )
-from graingraph.engine.memory import call3
+from graingraph.engine.memory import ZERO, call3
 from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp, aim, equal_power, run, value_of, within
 from graingraph.engine.rings import cell
 from graingraph.engine.structs import Struct, resident
@@ -105,7 +105,7 @@ def is_silent(player: Player) -> bool:
 def play(player: Player, bus: Bus, count: int) -> None:
     """Add the player's next `count` samples to the bus. A silent player holds its place."""
     _follow_settings(player, bus.samplerate)
-    line, done = player.line, 0
+    line, done = player.line, ZERO
     while done < count and not is_silent(player):
         size = readable(line, within(player.envelope, within(player.routing.blend, count - done)))
         missing = make_room(line, size)
@@ -124,7 +124,7 @@ def _follow_settings(player: Player, samplerate: float) -> None:
     """Ramp toward whatever control has changed. While nothing is heard, there is nothing to ramp."""
     line, routing, envelope = player.line, player.routing, player.envelope
     silent = is_silent(player)
-    smoothing = 0 if silent else int(SMOOTHING_SECONDS * samplerate)
+    smoothing = ZERO if silent else int(SMOOTHING_SECONDS * samplerate)
     if silent:
         rest(line)
     step = round(min(player.rate * player.samplerate / samplerate, LONGEST_STEP) * ONE)

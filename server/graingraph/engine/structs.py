@@ -40,7 +40,7 @@ class _Field(NamedTuple):
     type: Any
 
 
-class StructType(types.Type):  # type: ignore[misc]
+class StructType(types.Type):
     """numba's type for a pointer to one class of struct."""
 
     def __init__(self, name: str, fields: dict[str, _Field]) -> None:

@@ -13,6 +13,7 @@ from graingraph.arrays import Flags, Floats, Floats2D, Ints, Longs
 from graingraph.compiled import realtime
 from graingraph.engine.head import Head, best_shift, new_head, play_head, seam_length, splice
 from graingraph.engine.line import Line, copy, report
+from graingraph.engine.memory import ZERO
 from graingraph.engine.ramp import equal_power
 from graingraph.engine.resynthesis import Resynthesis, new_resynthesis, next_hop, restart
 from graingraph.engine.structs import Struct, resident
@@ -48,6 +49,7 @@ from graingraph.voices.walk import (
 ONSET_MARGIN = 2  # frames
 _DRAWS = 3
 _LEVEL_RANGE_DB = 12
+_RARE_SHARE = 0.15  # of a cluster's frames, at each end of its range of levels
 _OPENING_SECONDS = 1.0
 _RECENT_PRUNINGS = 4
 _GOLDEN = 0.6180339887
@@ -133,7 +135,7 @@ def _play_own_phase(state: GranulatorState) -> None:
     if state.align:
         landing += best_shift(head, head.position + hop // 2, landing + hop // 2, head.reach)
     splice(head, landing, hop)
-    done = 0
+    done = ZERO
     while done < hop:
         done += play_head(head, state.grain, done, hop - done)
 
@@ -171,7 +173,7 @@ def _blend(state: GranulatorState, start: float, slope: float) -> None:
 
 
 def _kernel(state: GranulatorState, line: Line, count: int) -> None:
-    done = 0
+    done = ZERO
     while done < count:
         if state.used == state.hop:
             _move(state, line, done)
@@ -214,7 +216,8 @@ def prune(analysis: Analysis, clusters: int) -> Pruning:
         stops = _first_with_two(
             members[usable[members]], members[playable[members]], np.flatnonzero(playable)
         )
-        anchors[label] = np.clip(typical, *np.percentile(level[stops], (15, 85)))
+        levels, rare = np.sort(level[stops]), int(_RARE_SHARE * len(stops))
+        anchors[label] = np.clip(typical, levels[rare], levels[-1 - rare])
         stops = _first_with_two(stops[np.abs(level[stops] - anchors[label]) <= _LEVEL_RANGE_DB], stops)
         following[members] = stops[np.searchsorted(stops, members, side="right") % len(stops)]
     opening = _opening(frames, labels, usable if usable.any() else playable, typical)

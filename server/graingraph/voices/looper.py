@@ -8,6 +8,7 @@ from graingraph.analysis.loops import Loop, nearest_loop
 from graingraph.compiled import realtime
 from graingraph.engine.head import SHORTEST_FADE, Head, align, cut, leap, new_head, play_head, splice
 from graingraph.engine.line import Line, report
+from graingraph.engine.memory import ZERO
 from graingraph.engine.structs import Struct
 from graingraph.parameters import Parameter, Table, Value
 from graingraph.voices.base import (
@@ -60,7 +61,7 @@ def _steer(state: LooperState, line: Line, offset: int) -> None:
 
 
 def _kernel(state: LooperState, line: Line, count: int) -> None:
-    head, done = state.head, 0
+    head, done = state.head, ZERO
     if line.resuming:
         cut(head, head.position)
     while done < count:

@@ -13,6 +13,7 @@ from graingraph.arrays import Floats
 from graingraph.compiled import realtime
 from graingraph.engine.head import Head, best_shift, cut, leap, new_head, play_head, splice
 from graingraph.engine.line import Line, report
+from graingraph.engine.memory import ZERO
 from graingraph.engine.structs import Struct, resident
 from graingraph.parameters import Parameter, Table, Value
 from graingraph.voices.base import (
@@ -199,7 +200,7 @@ def _steer(state: MontageState, line: Line, offset: int) -> int:
 
 
 def _kernel(state: MontageState, line: Line, count: int) -> None:
-    head, done = state.head, 0
+    head, done = state.head, ZERO
     if line.resuming:
         cut(head, head.position)
     while done < count:
