@@ -1,6 +1,6 @@
 // What every kind of voice shares. A subclass adds its tables, and a method for each parameter and event.
 GrainGraphVoice : GrainGraphObject {
-	var values, callbacks, heard;
+	var values, callbacks, heard, exists = false, starts = 0;
 
 	*noun { ^\voice }
 	*kind { ^this.subclassResponsibility(thisMethod) }
@@ -11,19 +11,24 @@ GrainGraphVoice : GrainGraphObject {
 	*parameterNames { ^this.defaults.clump(2).collect(_.first) }
 
 	*new { |name, source, args, server|
-		var isKnown;
+		var known;
 		if(source.isKindOf(GrainGraphSource)) { server = server ? source.server };
 		server = server ?? { GrainGraph.default };
+		args = (args ? []).asPairs;
+		this.prCheckPairs(args);
 		if(source.notNil) { ^this.prNamed(name, server).prStart(source, args) };
 		name = this.prCheckName(name);
-		isKnown = server.prAt(\voice, name);
-		if(isKnown.notNil and: { isKnown.class != this }) {
-			Error("%: % is a %; give a source to replace it".format(this.name, name, isKnown.class.kind)).throw
+		known = server.prAt(\voice, name);
+		if(known.notNil and: { known.class != this }) {
+			Error("%: % is a %; give a source to replace it".format(this.name, name, known.class.kind)).throw
 		};
-		^(isKnown ?? { this.prNamed(name, server).get(nil, { }) }).set(*(args ? []).asPairs)
+		^(known ?? { this.prNamed(name, server).prConfirm(\get) }).set(*args)
 	}
 
-	set { |... pairs| if(pairs.notEmpty) { this.prSend(\set, this.prEncode(pairs)) } }
+	set { |... pairs|
+		pairs = this.prEncode(pairs);
+		if(pairs.notEmpty) { this.prSend(\set, pairs) };
+	}
 
 	get { |key, action|
 		key = key !? this.prKey(_);
@@ -47,6 +52,12 @@ GrainGraphVoice : GrainGraphObject {
 
 	gui { |parent, bounds| ^GrainGraphVoiceView(this, parent, bounds).view }
 
+	*prCheckPairs { |pairs|
+		if(pairs.size.odd) { Error("%: % are not pairs of a name and a value".format(this.name, pairs)).throw };
+		// OSC has no nil, and sclang would send 0.
+		pairs.pairsDo { |key, value| if(value.isNil) { Error("%: the value of % is nil".format(this.name, key)).throw } };
+	}
+
 	prInit { |argName, argServer|
 		super.prInit(argName, argServer);
 		values = this.class.defaults.asEvent;
@@ -64,16 +75,24 @@ GrainGraphVoice : GrainGraphObject {
 		// On another source the server starts from the defaults.
 		if(source != values[\source]) { this.class.defaults.pairsDo(this.prStore(_, _)) };
 		this.prStore(\source, source);
-		this.prSend(\new, [this.class.kind, source] ++ this.prEncode([\playing, 1] ++ (args ? []).asPairs));
+		args = this.prEncode([\playing, 1] ++ args);
+		this.prConfirm(\new, [this.class.kind, source] ++ args);
+	}
+
+	// Sends a verb whose success shows that the server has this voice. One that never came to be is forgotten.
+	prConfirm { |verb, args|
+		starts = starts + 1;
+		server.link.request(this.prAddress(verb), args, { starts = starts - 1; exists = true }, {
+			starts = starts - 1;
+			if(exists.not and: { starts == 0 }) { this.prFreed };
+		});
 	}
 
 	// The pairs as the server takes them. They are also noted, for the getters.
 	prEncode { |pairs|
 		var encoded = [];
-		if(pairs.size.odd) { Error("%: % are not pairs of a name and a value".format(this, pairs)).throw };
+		this.class.prCheckPairs(pairs);
 		pairs.pairsDo { |key, value|
-			// OSC has no nil, and sclang would send 0.
-			if(value.isNil) { Error("%: the value of % is nil".format(this, key)).throw };
 			key = this.prKey(key);
 			value = this.prWireValue(value);
 			this.prStore(key, value);

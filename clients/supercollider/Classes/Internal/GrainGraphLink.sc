@@ -2,7 +2,7 @@
 // Its state is \off, \connecting, \booting, \running or \quitting.
 GrainGraphLink {
 	const tickSeconds = 0.25, probeSeconds = 0.75, connectSeconds = 2, bootSeconds = 300, silenceSeconds = 10;
-	const graceSeconds = 1;
+	const graceSeconds = 2;
 
 	var server, <state = \off, requests, outbox, openBundle, watcher, receiver;
 	var ticksLeft, answered = false, launch, whenRunning, whenExited, holds, excused, scheduledUntil = 0;

@@ -1,0 +1,188 @@
+"""The live coders' files against the real daemon: in Tidal, and in Ruby with a stand-in for Sonic Pi."""
+
+import json
+import re
+import subprocess
+
+import pytest
+
+from graingraph.control.addresses import NOUNS
+from graingraph.voices import KINDS
+from tests.clients.supercollider.sclang import free_port
+from tests.support.daemon import require, wait_until
+from tests.support.signals import cents, level, tone
+from tools import ROOT
+from tools.supercollider.names import capitalised
+
+TIDAL, SONIC_PI = ROOT / "clients/livecoding/tidal", ROOT / "clients/livecoding/sonicpi"
+
+# The little of Sonic Pi that the files use. It prints what would be sent, and runs each loop twice.
+STAND_IN = """
+require "json"
+class Array; def tick = self[$round % size]; end
+def define(name, &body) = Object.define_method(name, &body)
+def live_loop(_name) = 2.times { |round| $round = round; yield }
+def osc_send(*message) = puts(JSON.generate(send: message.map { |v| v.is_a?(Symbol) ? v.inspect : v }))
+def sync(cue) = (puts JSON.generate(sync: cue); [0.1, 0.2])
+def sample_paths(_name) = [ARGV[0]]
+def rrand(low, high) = (low + high) / 2.0
+def get(_key) = nil
+def sleep(_beats) = nil
+def use_real_time = nil
+def synth(*) = nil
+"""
+
+
+def _text(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_has_its_word_and_an_example(kind):
+    for file in (TIDAL / "graingraph.hs", TIDAL / "examples.tidal"):
+        assert f"gg{capitalised(kind)} " in _text(file)
+    for file in (SONIC_PI / "graingraph.rb", SONIC_PI / "example.rb"):
+        assert f"gg_{kind} " in _text(file)
+
+
+@pytest.mark.parametrize("noun", NOUNS)
+def test_each_noun_can_be_reached(noun):
+    assert f'"/{noun}/' in _text(TIDAL / "graingraph.hs")
+    assert f'"/{noun}/' in _text(SONIC_PI / "graingraph.rb")
+
+
+class Tidal:
+    """ghci after the shipped boot file, with every port moved to a free one."""
+
+    def __init__(self, folder, port):
+        version = subprocess.check_output(["ghc-pkg", "latest", "tidal"], text=True)
+        # From 1.9 on, Tidal shares its tempo by Link instead of a port.
+        tempo = (
+            f"cTempoPort = {free_port()}" if re.match(r"tidal-1\.[78]\b", version) else "cEnableLink = False"
+        )
+        own = f"(defaultConfig {{cCtrlListen = False, {tempo}}})"
+        boot = _text(TIDAL / "BootTidal.hs").replace("57120", str(free_port())).replace("defaultConfig", own)
+        (folder / "BootTidal.hs").write_text(boot)
+        (folder / "graingraph.hs").write_text(_text(TIDAL / "graingraph.hs").replace("57140", str(port)))
+        self._log, self._marks = folder / "ghci.log", 0
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                ["ghci", "-ignore-dot-ghci", "-ghci-script", "BootTidal.hs"],
+                **{"cwd": folder, "stdin": subprocess.PIPE, "stdout": log, "stderr": log, "text": True},
+            )
+
+    def evaluate(self, line):
+        self._marks += 1
+        print(line, f'putStrLn "evaluated {self._marks}."', sep="\n", file=self.process.stdin, flush=True)
+        wait_until(lambda: f"evaluated {self._marks}." in _text(self._log), 120, "ghci")
+        assert "error" not in _text(self._log), _text(self._log)
+
+
+@pytest.fixture
+def tidal(daemon, tmp_path):
+    require("ghci", "ghc-pkg")
+    tidal = Tidal(tmp_path, daemon.port)
+    with tidal.process:
+        yield tidal
+        tidal.process.kill()
+
+
+def test_tidal_plays_the_examples(tidal, daemon, client, save):
+    path, logged = save(tone(220), "a tone.wav"), len(daemon.log)
+    examples = _text(TIDAL / "examples.tidal").replace("~/sounds/rain.wav", str(path))
+    load, *patterns, hush, free, unload = re.findall(r"^(?!--).+", examples, re.M)
+
+    def voices():
+        rows = client.pages("/server/list")
+        return {name: kind for noun, name, kind in zip(*[iter(rows)] * 3, strict=True) if noun == "voice"}
+
+    tidal.evaluate("setcps 2")
+    tidal.evaluate(load)
+    wait_until(lambda: client.status()["buffers"])
+    assert client.info("sound")["path"] == str(path.resolve())
+    *makers, last = patterns
+    for line in makers:
+        tidal.evaluate(line)
+    wait_until(lambda: sorted(voices().values()) == sorted(KINDS))
+    tidal.evaluate(last)
+    wait_until(lambda: client.get("a", "rate") == 0.5)
+    wait_until(lambda: client.get("b", "query") == (0.25, 0.5))
+    wait_until(lambda: client.get("b", "gain") < 0.3)
+    wait_until(lambda: client.get("c", "play") == 0)
+    assert client.get("b", "pan") == -0.5
+    assert level(daemon.listen(0.3)) > -40
+
+    tidal.evaluate(hush)
+    wait_until(lambda: level(daemon.listen(0.4)) < -90)
+
+    # SuperDirt's controls pass by, and a pattern resumes a hushed voice.
+    tidal.evaluate('d1 $ ggRate "1.5*4" # ggLooper "b" "sound" # ggGain 1 # s "bd" # gain 0.1 # room 0.5')
+    wait_until(lambda: client.get("b", "rate") == 1.5)
+    sound = daemon.listen(0.4, skip=0.3)[:, 0]
+    assert abs(cents(sound, 330)) < 10
+    assert level(sound) == pytest.approx(level(tone(220)), abs=1)
+
+    tidal.evaluate(hush)
+    tidal.evaluate(free)
+    wait_until(lambda: "a" not in voices())
+    wait_until(lambda: not client.get("b", "play"))
+    tidal.evaluate(unload)
+    wait_until(lambda: not client.status()["buffers"])
+    assert [line for line in daemon.log[logged:].splitlines() if line.startswith("/")] == []
+
+
+def _sonic_pi(code, sample):
+    require("ruby")
+    script = "\n".join([STAND_IN, _text(SONIC_PI / "graingraph.rb"), code])
+    done = subprocess.run(
+        ["ruby", "-Ku", "-", sample], input=script.encode(), capture_output=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    sent = [line["send"] for line in lines if "send" in line]
+    assert {tuple(message[:2]) for message in sent} == {("127.0.0.1", 57140)}
+    assert {type(value) for message in sent for value in message} <= {int, float, str}
+    return [message[2:] for message in sent], {line["sync"] for line in lines if "sync" in line}
+
+
+def test_sonic_pi_plays_the_example(daemon, client, save):
+    messages, cues = _sonic_pi(_text(SONIC_PI / "example.rb"), save(tone(220)))
+    assert messages.count(["/server/subscribe", 4560]) == 1
+    for address, *arguments in messages:
+        # Here the test's own socket stands for Sonic Pi's port.
+        client.send(address, *([] if address == "/server/subscribe" else arguments))
+    client.sync()
+
+    assert client.status()["voices"] == len(KINDS)
+    assert client.get("beat", "query") == (0.25, 0.5)
+    assert client.get("beat", "quantize") == 1
+    sound = daemon.listen(0.4)[:, 0]
+    assert level(sound) > -30
+    assert abs(cents(sound, 110)) < 20
+    assert cues
+    for cue in cues:
+        assert len(client.wait_for(cue.removeprefix("/osc*"))) == 2
+
+
+def test_sonic_pi_sets_hushes_and_frees(daemon, client, save):
+    path = save(tone(220))
+    code = f"""
+        gg_load :s, {json.dumps(str(path))}, duration: 2
+        gg_looper :a, :s
+        gg_set :a, rate: 3/2r, align: false, source: :s
+        gg_hush
+        gg_free :a
+        gg_unload :s
+    """
+    (*playing, hush, free, unload), _ = _sonic_pi(code, "")
+    for message in playing:
+        client.send(*message)
+    client.sync()
+    assert client.info("s")["duration"] == 2
+    assert client.get("a", "align") == 0
+    assert abs(cents(daemon.listen(0.3)[:, 0], 330)) < 10
+    client.request(*hush)
+    assert level(daemon.listen(0.1, skip=0.2)) < -90
+    client.request(*free)
+    client.request(*unload)
+    assert client.pages("/server/list") == []
