@@ -2,6 +2,7 @@ import functools
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import jensenshannon
 
 from graingraph.analysis.pipeline import analyze
 from graingraph.analysis.settings import Settings
@@ -65,6 +66,14 @@ def test_the_beat_spectrum_is_the_mean_of_each_diagonal():
     similarity = 1 - scipy_distances(*[spectra(analysis.frames)] * 2)
     expected = [similarity.diagonal(lag).mean() for lag in range(len(similarity) // 2)]
     np.testing.assert_allclose(analysis.beat.spectrum[: len(expected)], expected, atol=1e-4)
+
+
+def test_a_long_recordings_beat_spectrum_is_close_to_the_mean_of_each_diagonal():
+    analysis = analysed_melody(30)
+    bands = spectra(analysis.frames)
+    for lag in (1, 10, 100, 340):
+        expected = 1 - jensenshannon(bands[:-lag], bands[lag:], base=2, axis=1).mean()
+        assert analysis.beat.spectrum[lag] == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize(

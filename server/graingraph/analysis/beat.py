@@ -25,8 +25,8 @@ class Beat:
     period: float  # in samples; 0 if the spectrum has no peak
 
 
-def find_beat(samples: Floats2D, frames: Frames) -> Beat:
-    spectrum = beat_spectrum(frames)
+def find_beat(samples: Floats2D, frames: Frames, matrix: Floats2D | None = None) -> Beat:
+    spectrum = beat_spectrum(frames, matrix)
     lag = _beat_lag(spectrum, SHORTEST_SECONDS * frames.per_second)
     return Beat(spectrum, _refined(samples, frames, lag * frames.hop) if lag else 0.0)
 
@@ -53,12 +53,14 @@ def _beat_lag(spectrum: Floats, shortest: float) -> float:
     return float(lags[eligible].min())
 
 
-def beat_spectrum(frames: Frames) -> Floats:
+def beat_spectrum(frames: Frames, matrix: Floats2D | None = None) -> Floats:
     """The mean similarity of frames at each lag, up to half the recording or LONGEST_SECONDS.
 
-    A long recording's means are taken over a random sample of its frames.
+    Without the `matrix` of all distances, the means are taken over a random sample of the frames.
     """
     lags = np.arange(min(frames.count // 2 + 2, int(LONGEST_SECONDS * frames.per_second) + 2, frames.count))
+    if matrix is not None:
+        return np.array([1 - matrix.diagonal(lag).mean() for lag in lags], np.float32)
     sources = np.random.default_rng(0).permutation(frames.count)[: _PAIRS // len(lags)].astype(np.int32)
     apart = distances(frames, sources, sources[:, None] + lags.astype(np.int32))
     real = apart < NO_DISTANCE

@@ -28,14 +28,18 @@ class Embedding:
     automatic: int  # twice the count that the eigengap suggests
 
 
-def embed(frames: Frames) -> Embedding:
-    """The eigenvectors of I − D^-½ W D^-½ (eq. 12) with the smallest eigenvalues."""
+def embed(frames: Frames, matrix: Floats2D | None = None) -> Embedding:
+    """The eigenvectors of I − D^-½ W D^-½ (eq. 12) with the smallest eigenvalues.
+
+    The `matrix` of all distances, where it is known, saves measuring some of them again.
+    """
     from scipy.linalg import eigh
 
     # The solver's time is cubic, and successive frames share most of their samples.
     count = min(frames.count, max(_EVERY_FRAME_UP_TO, frames.count // 2), LANDMARKS)
     chosen = np.linspace(0, frames.count - 1, count).round().astype(np.int32)
-    chosen, weights = _connected(chosen, distance_matrix(frames, chosen))
+    apart = distance_matrix(frames, chosen) if matrix is None else matrix[chosen].take(chosen, axis=1)
+    chosen, weights = _connected(chosen, apart)
     scale = 1 / np.sqrt(weights.sum(axis=1))
     laplacian = np.eye(len(chosen), dtype=np.float32) - scale[:, None] * weights * scale
     wanted = min(MOST_CLUSTERS + 1, len(chosen))

@@ -19,6 +19,7 @@ COMPLETE_FRAMES = 4096
 NEAREST_LINKS = 128
 DISTANT_LINKS = 32
 _CANDIDATES = 192
+_FEW_FRAMES = 1024
 
 
 @dataclass(frozen=True)
@@ -42,23 +43,32 @@ def neighbourhood(frames: Frames) -> int:
     return min(max(round(frames.per_second), 1), NEAREST_LINKS)
 
 
-def link_graph(frames: Frames, progress: Progress = no_progress) -> Graph:
-    """Every link of a short recording.
-
-    A longer one keeps each frame's NEAREST_LINKS, and then the next DISTANT_LINKS that lead out of
-    the frame's neighbourhood, which would otherwise crowd them out.
-    """
+def whole_matrix(frames: Frames) -> Floats2D | None:
+    """The distances between all frames, if the recording is short enough to keep every link."""
     short = frames.sample_count <= COMPLETE_SECONDS * frames.samplerate and frames.count <= COMPLETE_FRAMES
-    if short or frames.count <= 1024:
-        everything = np.arange(frames.count, dtype=np.int32)
-        matrix = distance_matrix(frames, everything)
-        np.fill_diagonal(matrix, NO_DISTANCE)
-        graph = _empty_graph(frames.count, frames.count - 1)
-        for first in range(0, frames.count, 128):
-            rows = everything[first : first + 128]
-            _fill(graph, rows, np.tile(everything, (len(rows), 1)), matrix[rows], gap=0)
-        return graph
+    if short or frames.count <= _FEW_FRAMES:
+        return distance_matrix(frames, np.arange(frames.count, dtype=np.int32))
+    return None
 
+
+def complete_graph(matrix: Floats2D) -> Graph:
+    """Every link, from the distances between all frames."""
+    everything = np.arange(len(matrix), dtype=np.int32)
+    graph = _empty_graph(len(matrix), len(matrix) - 1)
+    for first in range(0, len(matrix), 128):
+        rows = everything[first : first + 128]
+        lengths = matrix[rows]
+        lengths[rows - first, rows] = NO_DISTANCE
+        _fill(graph, rows, np.broadcast_to(everything, lengths.shape), lengths, gap=0)
+    return graph
+
+
+def sparse_graph(frames: Frames, progress: Progress = no_progress) -> Graph:
+    """The links of a recording that is too long for `whole_matrix`.
+
+    Each frame keeps its NEAREST_LINKS, and then the next DISTANT_LINKS that lead out of its
+    neighbourhood, which would otherwise crowd them out.
+    """
     graph = _empty_graph(frames.count, NEAREST_LINKS + DISTANT_LINKS)
     gap, done = neighbourhood(frames), 0
     steps = np.concatenate([np.arange(-gap, 0), np.arange(1, gap + 1)]).astype(np.int32)

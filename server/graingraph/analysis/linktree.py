@@ -13,7 +13,8 @@ from graingraph.arrays import Flags, Floats, Floats2D, Ints2D
 from graingraph.compiled import entry, realtime
 
 INDEXED_LINKS = 16
-_LEAF_LINKS = 128
+_LEAF_LINKS = 512
+_SAMPLED_FOR_SPLIT = 256
 
 # A node's columns: its run of points, and the box around them. Node n has the children 2n and 2n + 1.
 FIRST, STOP, LEAST_START, MOST_START, LEAST_END, MOST_END = range(6)
@@ -65,15 +66,25 @@ def _gather(
 @entry
 def _build(points: Ints2D, distances: Floats, nodes: Ints2D, least_distance: Floats) -> None:
     nodes[1, STOP] = len(points)
-    for node in range(1, len(nodes)):
+    first_leaf, axis = len(nodes) // 2, 0
+    for node in range(1, first_leaf):
+        if node & (node - 1) == 0:  # The axes take turns, level by level.
+            axis = 1 - axis
+        first, stop = nodes[node, FIRST], nodes[node, STOP]
+        middle = first + _split(points[first:stop], distances[first:stop], axis)
+        nodes[2 * node, FIRST], nodes[2 * node, STOP] = first, middle
+        nodes[2 * node + 1, FIRST], nodes[2 * node + 1, STOP] = middle, stop
+    for node in range(len(nodes) - 1, 0, -1):
         box = nodes[node]
-        first, stop = box[FIRST], box[STOP]
-        least_distance[node] = _bound(points[first:stop], distances[first:stop], box)
-        if 2 * node < len(nodes):
-            wide = box[MOST_START] - box[LEAST_START] >= box[MOST_END] - box[LEAST_END]
-            middle = first + _split(points[first:stop], distances[first:stop], 0 if wide else 1)
-            nodes[2 * node, FIRST], nodes[2 * node, STOP] = first, middle
-            nodes[2 * node + 1, FIRST], nodes[2 * node + 1, STOP] = middle, stop
+        if node >= first_leaf:
+            least_distance[node] = _bound(
+                points[box[FIRST] : box[STOP]], distances[box[FIRST] : box[STOP]], box
+            )
+            continue
+        left, right = nodes[2 * node], nodes[2 * node + 1]
+        least_distance[node] = min(least_distance[2 * node], least_distance[2 * node + 1])
+        for least, most in ((LEAST_START, MOST_START), (LEAST_END, MOST_END)):
+            box[least], box[most] = min(left[least], right[least]), max(left[most], right[most])
 
 
 @realtime
@@ -92,11 +103,11 @@ def _bound(points: Ints2D, distances: Floats, box: np.ndarray) -> np.float32:
 
 @realtime
 def _split(points: Ints2D, distances: Floats, axis: int) -> int:
-    """Move the points below the mean along `axis` to the front, and return how many they are."""
-    total = 0
-    for index in range(len(distances)):
-        total += points[index, axis]
-    mean, below = total // max(1, len(distances)), 0
+    """Move the points below about the mean along `axis` to the front, and return how many they are."""
+    total = count = 0
+    for index in range(0, len(distances), 1 + len(distances) // _SAMPLED_FOR_SPLIT):
+        total, count = total + points[index, axis], count + 1
+    mean, below = total // max(1, count), 0
     for index in range(len(distances)):
         # Swapping every point, wanted or not, is faster than a branch that cannot be predicted.
         start, end, distance = points[index, 0], points[index, 1], distances[index]

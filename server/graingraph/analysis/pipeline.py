@@ -8,7 +8,7 @@ from graingraph import limits
 from graingraph.analysis.beat import Beat, find_beat
 from graingraph.analysis.clusters import Embedding, cluster_labels, embed
 from graingraph.analysis.frames import Frames, mel_spectrogram, mix_weights, normalise
-from graingraph.analysis.graph import Graph, link_graph
+from graingraph.analysis.graph import Graph, complete_graph, sparse_graph, whole_matrix
 from graingraph.analysis.linktree import LinkTree, link_tree
 from graingraph.analysis.onsets import Onsets, find_onsets, spectral_flux, successive_distance
 from graingraph.analysis.settings import Progress, Settings, no_progress, stage
@@ -50,12 +50,13 @@ def analyze(
     frames = Frames(*normalise(bands), level, mix, samplerate, len(samples), settings.window, settings.hop)
     detection = flux if settings.onset_method == "flux" else successive_distance(frames)
     onsets = find_onsets(samples, frames, detection, settings.onset_method)
-    beat = find_beat(samples, frames)
+    matrix = whole_matrix(frames)
+    beat = find_beat(samples, frames, matrix)
     progress(0.2)
-    graph = link_graph(frames, stage(progress, 0.2, 0.9))
+    graph = sparse_graph(frames, stage(progress, 0.2, 0.9)) if matrix is None else complete_graph(matrix)
     tree = link_tree(frames, graph)
     progress(0.95)
-    embedding = embed(frames)
+    embedding = embed(frames, matrix)
     return Analysis(
         frames, frames.playable(), graph, tree, onsets, beat, embedding, cluster_labels(embedding)
     )
