@@ -31,6 +31,7 @@ let ggTarget = superdirtTarget
       , "forgetfulness"
       , "phase"
       , "clusters"
+      , "steady"
       , "min_distance"
       , "roam"
       ]
@@ -78,6 +79,7 @@ let gg = pS "gg_voice"
     ggForgetfulness = pF "gg_forgetfulness"
     ggPhase = pF "gg_phase"
     ggClusters = pF "gg_clusters"
+    ggSteady = pF "gg_steady"
     ggMinDistance = pF "gg_min_distance"
     ggRoam = pF "gg_roam"
 :}

@@ -16,6 +16,7 @@ GrainGraphGranulator : GrainGraphVoice {
 			\forgetfulness, 1.0,
 			\phase, 1,
 			\clusters, 0,
+			\steady, 1,
 			\align, 1,
 			\playing, 1,
 			\gain, 0.5,
@@ -37,6 +38,7 @@ GrainGraphGranulator : GrainGraphVoice {
 			forgetfulness: ControlSpec(0, 60, 6, 0, 1.0, "s"),
 			phase: ControlSpec(0, 1, \lin, 1, 1, ""),
 			clusters: ControlSpec(0, 50, \lin, 1, 0, ""),
+			steady: ControlSpec(0, 1, \lin, 1, 1, ""),
 			align: ControlSpec(0, 1, \lin, 1, 1, ""),
 			playing: ControlSpec(0, 1, \lin, 1, 1, ""),
 			gain: ControlSpec(0, 4, \amp, 0, 0.5, ""),
@@ -68,6 +70,9 @@ GrainGraphGranulator : GrainGraphVoice {
 
 	clusters { ^this.at(\clusters) }
 	clusters_ { |value| this.set(\clusters, value) }
+
+	steady { ^this.at(\steady) }
+	steady_ { |value| this.set(\steady, value) }
 
 	align { ^this.at(\align) }
 	align_ { |value| this.set(\align, value) }
