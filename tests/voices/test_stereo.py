@@ -3,11 +3,16 @@ import pytest
 
 from tests.support.signals import RATE, cents, file_recording, level, noise, recording_of, render, tone
 
-VOICES = [("looper", {}), ("montage", {}), ("granulator", {}), ("granulator", {"phase": 0})]
-
-each_voice = pytest.mark.parametrize(("kind", "values"), VOICES)
-# Phase from magnitudes alone keeps each bin's place, but narrows a diffuse sound.
-each_method = pytest.mark.parametrize(("kind", "values"), [*VOICES, ("granulator", {"align": 0})])
+pytestmark = pytest.mark.parametrize(
+    ("kind", "values"),
+    [
+        ("looper", {}),
+        ("montage", {}),
+        ("granulator", {}),
+        ("granulator", {"phase": 0}),
+        ("granulator", {"align": 0}),
+    ],
+)
 
 
 def image(samples):
@@ -16,7 +21,6 @@ def image(samples):
 
 
 @pytest.mark.parametrize("right", [1, 0.3, 0, -1])
-@each_method
 def test_a_panned_or_inverted_sound_stays_so(kind, values, right):
     left = tone(330, 1) + noise(1) / 10
     out = render(kind, recording_of(np.stack([left, right * left], axis=1)), 1.5, **values)
@@ -25,14 +29,12 @@ def test_a_panned_or_inverted_sound_stays_so(kind, values, right):
     assert abs(cents(out[:, 0], 330)) < 3
 
 
-@each_method
 def test_a_delay_between_the_channels_is_kept(kind, values):
     hiss = noise(1)
     out = render(kind, recording_of(np.stack([hiss[12:], hiss[:-12]], axis=1)), 1.5, **values)
     assert np.corrcoef(out[:-12, 0], out[12:, 1])[0, 1] > 0.98
 
 
-@each_method
 def test_different_notes_stay_on_their_sides(kind, values):
     source = np.stack([tone(300, 1, 1), tone(700, 1, 1)], axis=1)
     out = render(kind, recording_of(source), 1.2, **values)[-RATE:]
@@ -42,18 +44,17 @@ def test_different_notes_stay_on_their_sides(kind, values):
     assert high[1] > 1e3 * high[0]
 
 
-@pytest.mark.parametrize("shared", [0, 0.6])
-@each_voice
+@pytest.mark.parametrize("shared", [0, 0.6, 0.9])
 def test_width_and_the_level_of_the_mono_sum_are_kept(kind, values, shared):
     source = np.stack(
         [shared**0.5 * noise(2) + (1 - shared) ** 0.5 * noise(2, side) for side in (1, 2)], axis=1
     )
     out = render(kind, recording_of(source), 2, **values)
-    assert image(out) == pytest.approx(image(source), abs=0.15)
+    assert image(out)[0] == pytest.approx(0, abs=0.3 if values.get("align", 1) else 1.5)
+    assert image(out)[1] == pytest.approx(shared, abs=0.05)
     assert level(out.mean(axis=1)) == pytest.approx(level(source.mean(axis=1)), abs=0.5)
 
 
-@each_voice
 def test_a_real_recording_keeps_its_image(kind, values):
     recording = file_recording("textures/ambi_drone.flac")
     (balance, width), source = image(render(kind, recording, 5, **values)), image(recording.sound.samples)

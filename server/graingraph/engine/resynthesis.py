@@ -23,11 +23,21 @@ from graingraph.engine.structs import Struct, resident
 
 _LEVEL_FRAMES = 16
 _MOST_GAIN = 4.0
+_SEPARATION = 0.99
 _TINY = np.float32(1e-30)
 _PULL = 0.0003  # of a bin's frequency, or half a cent
 _SINE = tuple(
     np.float32((-1) ** n * (2 * math.pi) ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(5)
 )
+
+
+class Makeup(Struct):
+    """Synthesised noise partly cancels itself. Two running energies tell how much gain restores it."""
+
+    wanted: float
+    made: float
+    gain: float
+    previous_gain: float
 
 
 class Resynthesis(Struct):
@@ -51,10 +61,8 @@ class Resynthesis(Struct):
     step: Floats2D
     turn: Floats2D  # unit vectors
     sum: Floats2D  # (channels, window)
-    # Synthesised noise partly cancels itself. These running energies tell how much gain restores it.
-    wanted: float
-    made: float
-    gain: float
+    makeup: Makeup
+    side_makeup: Makeup  # of a stereo sound's L − R, which cancels more; `makeup` is then that of L + R
     _scratch = ("frame", "real", "imaginary", "sequel", "step")
 
 
@@ -75,7 +83,8 @@ def new_resynthesis(samples: Floats2D, window: int, hop: int) -> Resynthesis:
         **{name: resident((channels, width)) for name in ("real", "imaginary")},
         **{name: resident((2, width)) for name in ("sequel", "step", "turn")},
         sum=resident((channels, window)),
-        gain=1.0,
+        makeup=Makeup(gain=1.0),
+        side_makeup=Makeup(gain=1.0),
     )
 
 
@@ -92,7 +101,7 @@ def _windows(window: int, hop: int, size: int) -> tuple[Floats2D, ...]:
 
 @realtime
 def restart(state: Resynthesis) -> None:
-    state.frames, state.wanted, state.made = 0, 0.0, 0.0
+    state.frames = 0
 
 
 @realtime
@@ -110,23 +119,67 @@ def next_hop(state: Resynthesis, centre: int, measured: bool, out: Floats2D) -> 
         integrate(state.estimate, ways)
         _turn_to_estimate(state)
     copy(ways.power, ways.previous_power)
+    stereo = len(out) == 2
+    shared_before = float(dot(state.sum[0], state.sum[1])) if stereo else 0.0
     made = _synthesise(state, windows[1])
     state.centre, state.frames = centre, state.frames + 1
-    _finish_hop(state, wanted, made, out)
+    wanted_shared = made_shared = 0.0
+    if stereo:
+        # Leaving a trace of each in the other keeps the gain of an empty side or middle in bounds.
+        wanted_shared = _SEPARATION * wanted * _likeness(state)
+        made_shared = _SEPARATION * 2 * (float(dot(state.sum[0], state.sum[1])) - shared_before)
+    age = state.frames - state.overlap
+    _follow(state.makeup, wanted + wanted_shared, made + made_shared, age)
+    _follow(state.side_makeup, wanted - wanted_shared, made - made_shared, age)
+    _finish_hop(state, out)
 
 
 @realtime
-def _finish_hop(state: Resynthesis, wanted: float, made: float, out: Floats2D) -> None:
-    gain, hop = state.gain, state.hop
-    if state.frames >= state.overlap:
-        state.wanted += (wanted - state.wanted) / _LEVEL_FRAMES
-        state.made += (made - state.made) / _LEVEL_FRAMES
-        state.gain = min(math.sqrt((state.wanted + 1e-20) / max(state.made, 1e-20)), _MOST_GAIN)
-    start, slope = np.float32(gain), np.float32((state.gain - gain) / hop)
+def _likeness(state: Resynthesis) -> float:
+    """2 L·R / (L·L + R·R), for the frame's two channels."""
+    product = energy = 0.0
+    for part in (state.real, state.imaginary):
+        product += float(dot(part[0], part[1]))
+        energy += float(dot(part[0], part[0]) + dot(part[1], part[1]))
+    return 2 * product / (energy + 1e-30)
+
+
+@realtime
+def _follow(makeup: Makeup, wanted: float, made: float, age: int) -> None:
+    """Take in a frame's energies. `age` counts frames since the overlap became whole."""
+    makeup.previous_gain = makeup.gain
+    if age < 0:
+        makeup.wanted = makeup.made = 0.0
+        return
+    makeup.wanted += (wanted - makeup.wanted) / _LEVEL_FRAMES
+    makeup.made += (made - makeup.made) / _LEVEL_FRAMES
+    makeup.gain = min(math.sqrt((makeup.wanted + 1e-20) / max(makeup.made, 1e-20)), _MOST_GAIN)
+
+
+@realtime
+def _finish_hop(state: Resynthesis, out: Floats2D) -> None:
+    hop, scale, half = state.hop, np.float32(1 / state.hop), np.float32(0.5)
+    start, rise = (
+        np.float32(state.makeup.previous_gain),
+        np.float32(state.makeup.gain - state.makeup.previous_gain),
+    )
     for channel in range(len(out)):
         total, row = state.sum[channel], out[channel]
         for index in range(hop):
-            row[index] = total[index] * (start + slope * np.float32(np.int32(index)))
+            row[index] = total[index] * (start + rise * scale * np.float32(np.int32(index)))
+    if len(out) == 2:
+        side = state.side_makeup
+        start, rise = (
+            np.float32(side.previous_gain) - start,
+            np.float32(side.gain - side.previous_gain) - rise,
+        )
+        left, right, out_left, out_right = state.sum[0], state.sum[1], out[0], out[1]
+        for index in range(hop):
+            more = half * (left[index] - right[index]) * (start + rise * scale * np.float32(np.int32(index)))
+            out_left[index] += more
+            out_right[index] -= more
+    for channel in range(len(out)):
+        total = state.sum[channel]
         copy(total[hop:], total)
         fill(total[len(total) - hop :], 0.0)
 
