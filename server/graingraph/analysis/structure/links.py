@@ -1,0 +1,85 @@
+"""The repetitions that a player can jump along, and the sample at which each jump should land."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from graingraph.analysis.settings import Progress, no_progress
+from graingraph.analysis.structure.beats import Pulse, standardised
+from graingraph.analysis.structure.features import Features
+from graingraph.analysis.structure.graph import Graph
+from graingraph.analysis.structure.result import LINKS_PER_BEAT, NO_LINK, Links
+from graingraph.arrays import Doubles, Flags, Longs
+
+_SIDE_SECONDS = 1.5
+_SEARCH_SECONDS = 0.04
+_TOLERANCE_SECONDS = 0.008
+_LEAST_CORRELATION = 0.3
+_BLOCK_PAIRS = 1024
+
+
+def no_links(count: int) -> Links:
+    shape = (count, LINKS_PER_BEAT)
+    return Links(
+        np.full(shape, NO_LINK, np.int32),
+        np.full(shape, np.inf, np.float32),
+        np.full(shape, NO_LINK, np.int64),
+    )
+
+
+def find_links(
+    repetition: Graph, pulse: Pulse, features: Features, sample_count: int, progress: Progress = no_progress
+) -> Links:
+    """The edges of `repetition`, both ways. Where there is a pulse, only those that keep to it."""
+    first, second, beats = repetition.pairs.first, repetition.pairs.second, pulse.beats
+    lags, kept = beats[second] - beats[first], np.ones(len(first), np.bool_)
+    if pulse.steady:
+        lags, kept = _aligned(features, beats[first], beats[second], progress)
+    sources, targets = np.concatenate([first, second]), np.concatenate([second, first])
+    landings = beats[sources] + np.concatenate([lags, -lags])
+    distances = np.tile(1 - repetition.weights, 2)
+
+    usable = np.flatnonzero(np.tile(kept, 2) & (landings >= 0) & (landings < sample_count))
+    order = usable[np.lexsort((distances[usable], sources[usable]))]
+    ranks = np.arange(len(order)) - np.searchsorted(sources[order], sources[order])
+    order, ranks = order[ranks < LINKS_PER_BEAT], ranks[ranks < LINKS_PER_BEAT]
+    links = no_links(len(beats))
+    links.targets[sources[order], ranks] = targets[order]
+    links.distances[sources[order], ranks] = distances[order]
+    links.landings[sources[order], ranks] = landings[order]
+    return links
+
+
+def _aligned(features: Features, here: Longs, there: Longs, progress: Progress) -> tuple[Longs, Flags]:
+    """The lag in samples at which the onsets around `there` best match those around `here`.
+
+    And whether to trust it: the onsets before the seam, those after it and the beats must all agree.
+    """
+    rate = features.ticks_per_second
+    side, reach = max(1, round(_SIDE_SECONDS * rate)), max(1, round(_SEARCH_SECONDS * rate))
+    envelope = np.pad(standardised(features.onsets, rate), side + reach + 1)
+    windows = sliding_window_view(envelope, 2 * (side + reach))
+    here_tick, there_tick = (np.round(beats / features.tick).astype(np.int64) for beats in (here, there))
+    shifts, correlation = np.empty((3, len(here))), np.empty(len(here))
+    for first in range(0, len(here), _BLOCK_PAIRS):
+        progress(first / len(here))
+        some = slice(first, first + _BLOCK_PAIRS)
+        fixed = windows[here_tick[some] + 1, reach:-reach]
+        moving = sliding_window_view(windows[there_tick[some] + 1], 2 * side, axis=1)
+        before = np.einsum("pst,pt->ps", moving[..., :side], fixed[:, :side])
+        after = np.einsum("pst,pt->ps", moving[..., side:], fixed[:, side:])
+        shifts[:, some] = [_summits(curves) - reach for curves in (before + after, before, after)]
+        scale = np.linalg.norm(fixed, axis=1) * np.linalg.norm(moving[:, reach], axis=1)
+        correlation[some] = (before + after).max(axis=1) / (scale + 1e-9)
+    lags = (there_tick - here_tick + shifts) * features.tick
+    doubt = np.maximum(np.abs(lags[1] - lags[2]), np.abs(lags[0] - (there - here)))
+    trusted = (doubt <= _TOLERANCE_SECONDS * features.samplerate) & (correlation >= _LEAST_CORRELATION)
+    return np.round(lags[0]).astype(np.int64), trusted
+
+
+def _summits(curves: np.ndarray) -> Doubles:
+    """Where each row peaks, between its samples: the top of a parabola through three of them."""
+    peaks = 1 + curves[:, 1:-1].argmax(axis=1)
+    before, at, after = np.take_along_axis(curves, peaks[:, None] + np.arange(-1, 2), axis=1).T
+    bend = np.minimum(before - 2 * at + after, -1e-9)
+    summits: Doubles = peaks + np.clip(0.5 * (before - after) / bend, -1, 1)
+    return summits
