@@ -15,6 +15,7 @@ from graingraph.cli.devices import devices
 from graingraph.cli.render import render
 from graingraph.cli.send import send
 from graingraph.cli.serve import serve
+from graingraph.cli.structure import structure
 from graingraph.errors import Failure, printable
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app.command(context_settings={"ignore_unknown_options": True})(send)
 app.command()(render)
 app.command()(analyze)
 app.add_typer(clients, name="clients")
+app.command()(structure)
 
 
 def _print_version(asked: bool) -> None:

@@ -12,7 +12,7 @@ from graingraph.arrays import Doubles, Flags, Longs
 
 _SIDE_SECONDS = 1.5
 _SEARCH_SECONDS = 0.04
-_TOLERANCE_SECONDS = 0.008
+_TOLERANCE_SECONDS = 0.01
 _LEAST_CORRELATION = 0.3
 _BLOCK_PAIRS = 1024
 
