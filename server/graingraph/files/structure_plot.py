@@ -56,7 +56,7 @@ def _bands(axes: Axes, structure: Structure, chosen: int) -> None:
         sections = structure.sections(detail)
         spans = [(start, end - start) for start, end, _ in sections]
         faces = [colours(label) for _, _, label in sections]
-        axes.broken_barh(spans, (detail - 0.42, 0.84), facecolors=faces)
+        axes.broken_barh(spans, (detail - 0.42, 0.84), facecolors=faces, edgecolors="white", linewidth=0.6)
         for start, end, label in sections:
             if end - start >= _LETTERED_SHARE * structure.duration:
                 axes.text((start + end) / 2, detail, letter(label), ha="center", va="center_baseline")

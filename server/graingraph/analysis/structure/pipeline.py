@@ -7,6 +7,7 @@ from graingraph.analysis.frames import mix_weights
 from graingraph.analysis.settings import Progress, no_progress, stage
 from graingraph.analysis.structure import graph, recurrence
 from graingraph.analysis.structure.beats import GRID_SECONDS, find_beats
+from graingraph.analysis.structure.boundaries import label_changes, section_starts
 from graingraph.analysis.structure.descriptors import Descriptors, describe, describe_as_paper
 from graingraph.analysis.structure.features import extract
 from graingraph.analysis.structure.graph import Graph
@@ -39,6 +40,7 @@ def find_structure(
     pulse = find_beats(samples, mix, features, stage(progress, 0.5, 0.6))
     count = len(pulse.beats)
     levels = np.zeros((MOST_DETAIL, count), np.int32)
+    starts = np.array([label_changes(labels) for labels in levels])
     notes = [] if pulse.steady else [_NO_BEAT]
 
     if count < recurrence.MAJORITY_WINDOW:
@@ -58,10 +60,13 @@ def find_structure(
             progress(0.8 + 0.2 * (types - 1) / MOST_DETAIL)
             points = embedding(vectors, types)
             labels = clustered(points, types)
-            levels[types - 1] = labels if plain else repaired(points, sound, labels, types)
-        times, duration = pulse.beats / samplerate, len(samples) / samplerate
-        paper_detail = by_entropy(levels, times, duration)
-        detail = paper_detail if plain else by_fit(levels, sound, times, duration)
+            levels[types - 1] = labels = labels if plain else repaired(points, sound, labels, types)
+            starts[types - 1] = label_changes(labels) if plain else section_starts(labels, repetition.pairs)
+        lengths = [
+            np.diff(pulse.beats[row][1:], prepend=0, append=len(samples)) / samplerate for row in starts
+        ]
+        paper_detail = by_entropy(levels, lengths)
+        detail = paper_detail if plain else by_fit(levels, lengths, sound)
         if detail == 1:
             notes.append(_UNIFORM)
     progress(1.0)
@@ -72,6 +77,7 @@ def find_structure(
         steady=int(pulse.steady),
         note="; ".join(notes),
         levels=levels,
+        starts=starts,
         detail=detail,
         paper_detail=paper_detail,
         links=links,

@@ -44,6 +44,7 @@ class Structure:
     steady: int  # 1 if the beats follow a pulse, 0 if they are a fixed grid
     note: str  # why the result is a grid or a single section; otherwise empty
     levels: Ints2D  # (MOST_DETAIL, beats): row d − 1 has each beat's label at detail d
+    starts: np.ndarray  # shaped as `levels`: whether a section begins at the beat
     detail: int  # the automatic choice; 1 means a single section
     paper_detail: int  # what the paper's selector chooses among the same levels
     links: Links
@@ -56,15 +57,17 @@ class Structure:
 
     def labels(self, detail: int = 0) -> Ints:
         """Each beat's label, numbered by first appearance. `detail` 0 is the automatic choice."""
-        labels: Ints = self.levels[min(detail if detail > 0 else self.detail, MOST_DETAIL) - 1]
+        labels: Ints = self.levels[self._row(detail)]
         return labels
 
     def sections(self, detail: int = 0) -> list[Section]:
-        """The runs of one label, from 0 to the duration without a gap."""
-        labels = self.labels(detail)
-        changes = np.flatnonzero(np.diff(labels)) + 1
-        edges = [0.0, *(self.beats[changes] / self.samplerate).tolist(), self.duration]
-        return list(zip(edges[:-1], edges[1:], [int(labels[0]), *labels[changes].tolist()], strict=True))
+        """From 0 to the duration without a gap. Neighbours share a label where a section repeats at once."""
+        firsts = np.flatnonzero(self.starts[self._row(detail)])
+        edges = [0.0, *(self.beats[firsts[1:]] / self.samplerate).tolist(), self.duration]
+        return list(zip(edges[:-1], edges[1:], self.labels(detail)[firsts].tolist(), strict=True))
+
+    def _row(self, detail: int) -> int:
+        return min(detail if detail > 0 else self.detail, MOST_DETAIL) - 1
 
 
 def letter(label: int) -> str:

@@ -17,6 +17,7 @@ from graingraph.arrays import Floats2D
 _SMOOTHING_BEATS = 2.0
 _SHRINKAGE = 0.3
 _INAUDIBLE_DB = 0.5
+_USUAL_SHARE = 0.85
 
 
 def texture(descriptors: Descriptors) -> Floats2D:
@@ -27,10 +28,13 @@ def texture(descriptors: Descriptors) -> Floats2D:
 
 def _slow(values: Floats2D) -> np.ndarray:
     """Whitened by the changes within a bar, which leaves the slower ones between sections standing out."""
-    centred = values - values.mean(axis=0, dtype=np.float64)
+    centred = values - np.median(values, axis=0).astype(np.float64)
     changes = centred[2:] - centred[:-2]
     variances, axes = np.linalg.eigh(changes.T @ changes / len(changes))
     whitened = centred @ axes / np.sqrt(variances + _SHRINKAGE * variances.mean() + _INAUDIBLE_DB**2)
+    # A few odd beats, such as a fade into silence, must not outweigh the rest of the song.
+    norms = np.linalg.norm(whitened, axis=1, keepdims=True) + 1e-9
+    whitened *= np.minimum(1, np.quantile(norms, _USUAL_SHARE) / norms)
     # Sound that hardly changes at all is not blown up.
     scaled: np.ndarray = whitened / max(float(np.sqrt(whitened.var(axis=0).sum())), 1.0)
     return scaled
