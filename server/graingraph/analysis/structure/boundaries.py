@@ -13,7 +13,8 @@ _LEAST_REPEATED = 0.6
 
 def label_changes(labels: Ints) -> Flags:
     """For each beat, whether a new label begins there (Algorithm 1)."""
-    return np.diff(labels, prepend=-1) != 0
+    changes: Flags = np.diff(labels, prepend=-1) != 0
+    return changes
 
 
 def section_starts(labels: Ints, repeats: Pairs) -> Flags:

@@ -43,7 +43,7 @@ def describe(features: Features, beats: Longs) -> Descriptors:
         means = _beat_means(power, beats // features.hop)
         level = uniform_filter1d(means.mean(axis=1, dtype=np.float64), _LEVEL_BEATS, mode="nearest")
         level = np.maximum(level, level.max() * 10 ** (-_SILENCE_DB / 10) + _FAINTEST)
-        relative: Floats2D = 10 * np.log10(means / level[:, None] + 10 ** (-_FLOOR_DB / 10))
+        relative: np.ndarray = 10 * np.log10(means / level[:, None] + 10 ** (-_FLOOR_DB / 10))
         return relative.astype(np.float32)
 
     return Descriptors(_with_history(decibels(features.pitches)), _cepstrum(decibels(features.bands)))

@@ -1,6 +1,6 @@
 """The automatic choice of detail.
 
-Row d − 1 of `levels` has the labels at detail d, and item d − 1 of `lengths` its sections' lengths in seconds.
+Row d − 1 of `levels` has the labels at detail d; item d − 1 of `lengths` has its sections in seconds.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def by_entropy(levels: Ints2D, lengths: Sequence[Doubles]) -> int:
     entropies = []
     for labels, seconds in zip(levels, lengths, strict=True):
         shares = np.unique(labels, return_counts=True)[1] / len(labels)
-        entropies.append(-shares @ np.log(shares) if seconds.mean() >= _PAPER_MEAN_SECONDS else 0.0)
+        entropies.append(float(-shares @ np.log(shares)) if seconds.mean() >= _PAPER_MEAN_SECONDS else 0.0)
     return 1 + int(np.argmax(entropies))
 
 
