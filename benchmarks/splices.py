@@ -22,7 +22,9 @@ class Splice:
     sections: list[tuple[float, float, str]]
 
 
-def splices(forms: Sequence[str], count: int, seed: int, seconds: tuple[float, float] = (10, 30)) -> Iterator[Splice]:
+def splices(
+    forms: Sequence[str], count: int, seed: int, seconds: tuple[float, float] = (10, 30)
+) -> Iterator[Splice]:
     """`count` songs that take `forms` in turn. Each letter is an excerpt from a song of its own.
 
     Excerpts get a length in the range `seconds`, and all one level, so that loudness does not tell them
@@ -35,7 +37,10 @@ def splices(forms: Sequence[str], count: int, seed: int, seconds: tuple[float, f
         form = forms[number % len(forms)]
         letters = sorted(set(form))
         chosen = random.choice(len(songs), len(letters), replace=False)
-        excerpts = {key: _excerpt(songs[song], random.uniform(*seconds), random) for key, song in zip(letters, chosen, strict=True)}
+        excerpts = {
+            key: _excerpt(songs[song], random.uniform(*seconds), random)
+            for key, song in zip(letters, chosen, strict=True)
+        }
         parts = [_varied(excerpts[letter], random) for letter in form]
         edges = (np.cumsum([0, *map(len, parts)]) / RATE).tolist()
         yield Splice(form, np.concatenate(parts), list(zip(edges[:-1], edges[1:], form, strict=True)))
