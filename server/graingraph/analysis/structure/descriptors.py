@@ -51,8 +51,7 @@ def describe(features: Features, beats: Longs) -> Descriptors:
 
 def _beat_means(values: Floats2D, starts: Longs) -> Floats2D:
     counts = np.maximum(np.diff(starts, append=len(values)), 1)
-    means: Floats2D = np.add.reduceat(values, starts) / counts[:, None].astype(np.float32)
-    return means
+    return (np.add.reduceat(values, starts) / counts[:, None]).astype(np.float32)
 
 
 def _with_history(values: Floats2D) -> Floats2D:

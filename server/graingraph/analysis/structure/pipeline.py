@@ -21,7 +21,7 @@ from graingraph.errors import BadArgument
 
 _NO_BEAT = f"no steady beat was found, so the beats are a fixed grid of {GRID_SECONDS:g} s"
 _TOO_SHORT = "the sound is too short to divide, so it is one section"
-_UNIFORM = "no parts of the sound stand apart, so it is one section"
+_UNIFORM = "no division fits the sound, so it is one section"
 
 
 def find_structure(
