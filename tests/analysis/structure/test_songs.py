@@ -61,6 +61,10 @@ def test_beats_keep_the_pulse_through_a_rest():
     assert np.abs(beats[:, None] - STEP * np.arange(20, 24)).min(axis=0).max() <= 0.012 * RATE
 
 
+def test_a_long_silence_does_not_hide_the_beat():
+    assert find_structure(np.pad(part("A"), (40 * RATE, 0)), RATE).steady
+
+
 def test_beats_follow_a_change_of_tempo():
     beats = find_structure(np.concatenate([part("A", 40, beat=0.4), part("A", 40, beat=0.57)]), RATE).beats
     assert np.diff(beats)[2:30] / RATE == pytest.approx(0.4, abs=0.003)

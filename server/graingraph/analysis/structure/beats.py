@@ -20,7 +20,8 @@ _MULTIPLES = (1, 2, 4)
 _TEMPO_DRIFT_COST = 0.03  # for each step through _PERIODS
 _TEMPO_CHANGE_COST = 1.0
 _TIGHTNESS = 1000
-_LEAST_CLARITY = 0.1
+_LEAST_CLARITY = 0.1  # for much of the recording
+_PLAIN_CLARITY, _PLAIN_SECONDS = 0.3, 12  # or this, for a part of it
 _LEAST_RISE_DB = 0.15
 _LEAST_SECONDS = 4
 _ATTACK_REACH_TICKS = (1.5, 2.5)  # before and after the envelope's peak, which comes a little early
@@ -42,7 +43,8 @@ def find_beats(samples: Floats2D, mix: Floats, features: Features, progress: Pro
     if len(samples) >= _LEAST_SECONDS * features.samplerate:
         envelope = standardised(features.onsets, rate)
         periods, clarity = _tempo(envelope, rate, stage(progress, 0, 0.4))
-        if np.quantile(clarity, 0.6) >= _LEAST_CLARITY:
+        plainly_heard = np.count_nonzero(clarity >= _PLAIN_CLARITY) >= _PLAIN_SECONDS
+        if plainly_heard or np.quantile(clarity, 0.6) >= _LEAST_CLARITY:
             ticks = _track(envelope, periods, stage(progress, 0.4, 0.7))
             beats = _placed(samples, mix, features, ticks, stage(progress, 0.7, 1))
             return Pulse(np.unique(beats[beats < len(samples)].clip(0)), True)
