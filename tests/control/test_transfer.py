@@ -18,7 +18,7 @@ def test_large_arrays_arrive_whole_and_the_sender_lets_go_of_them():
     }
     expected = {name: array.copy() for name, array in result.items()}
     ours, theirs = multiprocessing.Pipe()
-    sending = threading.Thread(target=transfer.send, args=(theirs, result))
+    sending = threading.Thread(target=transfer.send, args=(theirs, result), kwargs={"consume": True})
     sending.start()
     received = transfer.receive(ours)
     sending.join()

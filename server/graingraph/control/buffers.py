@@ -1,7 +1,6 @@
 """The buffers: named recordings, and the loads that fill them."""
 
 import asyncio
-import contextlib
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 from graingraph import limits
 from graingraph.analysis.settings import Progress, Settings
-from graingraph.control.jobs import Job, Jobs
+from graingraph.control.jobs import Job, Jobs, relay
 from graingraph.control.worker import Task, out_of_memory
 from graingraph.errors import Failure, NotFound, OverLimit, quoted, suggestion
 from graingraph.files.paths import find_file
@@ -147,17 +146,12 @@ class Buffers:
             if origin.stamp and other.origin == origin:
                 buffer.recording, buffer.origin = other.recording, origin
                 return None
-        loop = asyncio.get_running_loop()
         listeners: list[Progress] = []
 
         def task() -> Task:
             return partial(load_recording, origin.path, origin.settings, self._room(buffer))
 
-        def progress(done: float) -> None:
-            with contextlib.suppress(RuntimeError):  # The loop has closed.
-                loop.call_soon_threadsafe(lambda: [listener(done) for listener in listeners])
-
-        job = Job(task, progress)
+        job = Job(task, relay(listeners))
         self._jobs.submit(job)
         buffer.load = _Load(origin, job, asyncio.wrap_future(job.result), listeners)
         return buffer.load

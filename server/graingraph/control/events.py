@@ -6,7 +6,6 @@ from graingraph.control.messages import Message
 from graingraph.control.slots import Slot, Slots
 from graingraph.control.subscribers import Subscribers
 from graingraph.engine.core import Engine
-from graingraph.voices.base import JUMP
 
 _POSITION_SECONDS = 1 / 20
 
@@ -38,17 +37,13 @@ class Announcer:
 
     def movements(self) -> None:
         events, now = self._engine.poll(), time.monotonic()
-        if not self._subscribers:
-            return
         playing = {slot.voice.number: (slot, slot.voice) for slot in self._slots.all() if slot.voice}
-        for number, code, _, left, landed in events:
-            if code == JUMP and number in playing:
+        for number, code, _, first, second in events:
+            if number in playing:
                 slot, voice = playing[number]
-                length = len(voice.recording.sound.samples)
-                self._publish(
-                    slot, "jump", *(min(max(sample / length, 0.0), 1.0) for sample in (left, landed))
-                )
-        if now >= self._positions_due:
+                event, arguments = voice.describe(code, first, second)
+                self._publish(slot, event, *arguments)
+        if self._subscribers and now >= self._positions_due:
             self._positions_due = max(self._positions_due + _POSITION_SECONDS, now + _POSITION_SECONDS / 2)
             for slot, voice in playing.values():
                 if voice.values["play"] and voice.player.envelope.target and not voice.player.line.resuming:

@@ -1,5 +1,6 @@
 """The daemon's side of the worker processes: a queue of jobs, and a thread that minds each worker."""
 
+import asyncio
 import contextlib
 import logging
 import multiprocessing
@@ -33,6 +34,21 @@ class Job:
     result: Future[Any] = field(default_factory=Future)
     cancelled: float | None = None
     submitted: float = field(default_factory=time.monotonic)
+
+
+def relay(listeners: list[Callable[[float], None]]) -> Callable[[float], None]:
+    """A job's `progress` that calls the `listeners` on the running event loop."""
+    loop = asyncio.get_running_loop()
+
+    def tell(done: float) -> None:
+        for listener in listeners:
+            listener(done)
+
+    def progress(done: float) -> None:
+        with contextlib.suppress(RuntimeError):  # The loop has closed.
+            loop.call_soon_threadsafe(tell, done)
+
+    return progress
 
 
 class Jobs:
@@ -133,8 +149,6 @@ class Jobs:
             return
         self._running.add(job)
         try:
-            connection.send(job.prepare())
-            job.progress(0.0)
             self._finish(job, self._follow(job, connection))
         except MemoryError:
             self._finish(job, worker.out_of_memory())
@@ -146,6 +160,9 @@ class Jobs:
     def _follow(self, job: Job, connection: Any) -> object:
         from graingraph.control import transfer
 
+        connection.send(worker.TASK)
+        transfer.send(connection, job.prepare())
+        job.progress(0.0)
         told = False
         while True:
             if job.cancelled and not told:

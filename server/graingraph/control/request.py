@@ -81,11 +81,12 @@ class Command:
     silent: bool = False  # it sets parameters, and has no `/done`
     ahead: bool = False  # in a timed bundle it runs early, with the request's `time`
     slow: bool = False  # it always waits for something
+    zero_counts: bool = False  # a lone 0 or 1 is a value for it, not a button
 
     @cached_property
     def is_button(self) -> bool:
         """Whether it needs no argument, and so takes a button's lone 1 and ignores its 0."""
-        return not self.usage or self.usage.startswith("[")
+        return not self.zero_counts and (not self.usage or self.usage.startswith("["))
 
     @cached_property
     def counts(self) -> tuple[int, int | None]:

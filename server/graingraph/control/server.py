@@ -10,13 +10,15 @@ from graingraph.control.buffers import Buffer, Buffers
 from graingraph.control.events import Announcer
 from graingraph.control.jobs import Jobs
 from graingraph.control.messages import Message, Peer
-from graingraph.control.slots import QUICK_FADE, Slots
+from graingraph.control.slots import QUICK_FADE, Slot, Slots
+from graingraph.control.structures import Structures
 from graingraph.control.subscribers import Subscribers
 from graingraph.control.takes import Takes
 from graingraph.control.timetable import Timetable
 from graingraph.engine.core import Engine
 from graingraph.engine.rings import AT_ONCE
 from graingraph.errors import Failure, printable, quoted
+from graingraph.files.recording import Recording
 from graingraph.output.clock import SampleClock
 from graingraph.output.switch import Output
 
@@ -41,7 +43,8 @@ class Server:
         self.engine, self.output, self.jobs = engine, output, jobs
         self.clock = SampleClock(engine)
         self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
-        self.voices = Slots(engine)
+        self.structures = Structures(jobs, self._structure_ended)
+        self.voices = Slots(engine, self.structures)
         self.takes = Takes(engine, output_dir)
         self.subscribers = Subscribers()
         self.announcer = Announcer(engine, self.voices, self.subscribers)
@@ -97,5 +100,12 @@ class Server:
         await self.output.close()
 
     def _buffer_changed(self, buffer: Buffer, time: int = AT_ONCE) -> None:
-        for slot in self.voices.follow(buffer, time):
+        self._announce_ends(self.voices.follow(buffer, time))
+        self.structures.keep_only({self.buffers[name].recording for name in self.buffers})
+
+    def _structure_ended(self, recording: Recording) -> None:
+        self._announce_ends(self.voices.follow_structure(recording))
+
+    def _announce_ends(self, ended: list[Slot]) -> None:
+        for slot in ended:
             self.subscribers.publish(Message(f"/voice/{slot.name}/free"))

@@ -10,9 +10,11 @@ from dataclasses import dataclass, field
 from graingraph import limits
 from graingraph.control.buffers import Buffer
 from graingraph.control.messages import Peer
+from graingraph.control.structures import Structures
 from graingraph.engine.core import Engine
 from graingraph.engine.rings import AT_ONCE
 from graingraph.errors import NotFound, OverLimit, quoted, suggestion
+from graingraph.files.recording import Recording
 from graingraph.parameters import Value
 from graingraph.voices.base import Voice
 
@@ -39,11 +41,12 @@ class Slot:
     # The parameters that subscribers have not been told of, and who changed each.
     authors: dict[str, Peer | None] = field(default_factory=dict)
     panicked: bool = False
+    unstructured: Recording | None = None  # one whose structure could not be found
 
 
 class Slots:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self, engine: Engine, structures: Structures) -> None:
+        self._engine, self._structures = engine, structures
         self._by_name: dict[str, Slot] = {}
         self._dirty: dict[Slot, None] = {}
         self._fading: list[Voice] = []
@@ -136,6 +139,21 @@ class Slots:
                 ended.append(slot)
         return ended
 
+    def follow_structure(self, recording: Recording) -> list[Slot]:
+        """React to the end of a search for a recording's structure. Return the voices that end with it."""
+        ended = []
+        for slot in self.all():
+            if slot.buffer.recording is not recording or not slot.kind.needs_structure(slot.values):
+                continue
+            if self._structures.known(recording):
+                self._dirty[slot] = None
+            elif self._fall_back(slot):
+                slot.unstructured = recording
+            else:
+                self.free(slot)
+                ended.append(slot)
+        return ended
+
     def commit(self) -> None:
         dirty, self._dirty = self._dirty, {}
         for slot in dirty:
@@ -164,17 +182,25 @@ class Slots:
             and not slot.renewed
             and all(voice.values[name] == slot.values[name] for name in slot.kind.rebuilding)
         )
-        if not current and recording and slot.buffer.ready:
-            if self._has_room(slot):
-                self._replace(slot, slot.kind(self._engine, recording, slot.values, slot.name))
+        structure = self._structures.known(recording)
+        if recording and slot.buffer.ready:
+            if structure is None and slot.kind.needs_structure(slot.values):
+                if recording is not slot.unstructured:
+                    self._structures.search(recording)
+            elif not current and self._has_room(slot):
+                self._replace(slot, slot.kind(self._engine, recording, slot.values, slot.name, structure))
                 return
-            self._dirty[slot] = None
+            elif not current:
+                self._dirty[slot] = None
         if voice:
+            if current and structure and not voice.structure and "section" in slot.values:
+                voice.structure, slot.changed["section"] = structure, slot.values["section"]
             held = voice.rebuilding if current else voice.rebuilding | {"source"}
             live = {k: v for k, v in slot.changed.items() if k in voice.parameters and k not in held}
             voice.update(live, slot.time)
             if current:
                 slot.sounding = slot.buffer
+                _adopt_derived(slot, voice)
                 if slot.seek is not None:
                     voice.seek(slot.seek, slot.time)
                     slot.seek = None
@@ -188,6 +214,7 @@ class Slots:
         self._retire(slot, slot.time)
         voice.start(slot.time)
         slot.voice, slot.sounding = voice, slot.buffer
+        _adopt_derived(slot, voice)
         slot.changed, slot.seek, slot.renewed = {}, None, False
 
     def _retire(self, slot: Slot, time: int) -> None:
@@ -218,3 +245,10 @@ class Slots:
     def _hurry(self, voices: list[Voice]) -> None:
         for voice in voices:
             self._engine.hurry(voice.number, QUICK_FADE)
+
+
+def _adopt_derived(slot: Slot, voice: Voice) -> None:
+    """Take over the parameters that the voice has set by itself, so that clients see them."""
+    slot.values.update(voice.derived)
+    slot.authors.update(dict.fromkeys(voice.derived))
+    voice.derived.clear()

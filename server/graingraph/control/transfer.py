@@ -1,4 +1,4 @@
-"""Moves a result from the worker to the daemon, without ever holding its large arrays twice."""
+"""Moves objects between the daemon and a worker. Large arrays go in chunks, and are never copied whole."""
 
 import io
 import pickle
@@ -33,18 +33,18 @@ class _Unpacker(pickle.Unpickler):
         return self.arrays[key]
 
 
-def send(connection: Any, result: object) -> None:
-    """This empties the large arrays in `result`: each goes from its end, and shrinks as it goes."""
+def send(connection: Any, value: object, *, consume: bool = False) -> None:
+    """`consume` empties the large arrays in `value`: each goes from its end, and shrinks as it goes."""
     packed = io.BytesIO()
     packer = _Packer(packed)
-    packer.dump(result)
+    packer.dump(value)
     # Views go before the arrays that they may look into.
     arrays = sorted(packer.arrays.values(), key=lambda array: array.flags.owndata)
     connection.send((packed.getvalue(), [(id(array), array.shape, array.dtype) for array in arrays]))
     for array in arrays:
         for start in _starts(array):
             connection.send_bytes(array.reshape(-1)[start : start + _CHUNK // array.itemsize].view(np.uint8))
-            if array.flags.owndata:
+            if consume and array.flags.owndata:
                 array.resize(start, refcheck=False)
 
 

@@ -1,6 +1,6 @@
 """The worker process: it runs one task at a time, and tells the daemon how it is getting on.
 
-It sends pairs of a word below and a value. The daemon sends a task, or CANCEL.
+It sends pairs of a word below and a value. The daemon sends TASK and then the task, or CANCEL.
 """
 
 import contextlib
@@ -17,7 +17,8 @@ from typing import Any
 
 from graingraph.errors import Failure, OverLimit
 
-READY, PROGRESS, LOG, RESULT, FAILED, CANCEL = "ready", "progress", "log", "result", "failed", "cancel"
+READY, PROGRESS, LOG, RESULT, FAILED = "ready", "progress", "log", "result", "failed"
+TASK, CANCEL = "task", "cancel"
 
 # Called with `progress=`, a function of the share that is done.
 Task = Callable[..., object]
@@ -43,14 +44,14 @@ def main(connection: Any) -> None:
     with contextlib.suppress(EOFError, OSError):
         connection.send((READY, None))
         while True:
-            task = connection.recv()
-            if task != CANCEL:
-                _run(connection, task)
+            if connection.recv() == TASK:
+                _run(connection)
 
 
-def _run(connection: Any, task: Task) -> None:
+def _run(connection: Any) -> None:
     from graingraph.control import transfer
 
+    task: Task = transfer.receive(connection)
     reported = time.monotonic()
 
     def progress(done: float) -> None:
@@ -74,7 +75,7 @@ def _run(connection: Any, task: Task) -> None:
         connection.send((FAILED, Failure(f"the analysis went wrong ({error!r}); please report this")))
     else:
         connection.send((RESULT, None))
-        transfer.send(connection, result)
+        transfer.send(connection, result, consume=True)
 
 
 def out_of_memory() -> OverLimit:

@@ -9,6 +9,7 @@ from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.errors import printable, quoted
 from graingraph.files.recording import Recording
 from graingraph.parameters import Value, as_pairs, as_text
+from graingraph.voices.base import DETAIL
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +75,19 @@ def _listing(values: Callable[[Recording], list[Value] | list[float]]) -> Callab
     return run
 
 
+def _sections(request: Request) -> Later:
+    server, buffer = request.server, request.server.buffers[request.name]
+    detail = int(DETAIL.parse(request.arguments[0])) if request.arguments else 0
+
+    async def answer() -> Outcome:
+        structure = await server.structures.find(await buffer.loaded(), lambda done: request.reply("progress", done))
+        if structure.note:
+            request.reply("warning", structure.note)
+        return await request.reply_in_pages(list(chain.from_iterable(structure.sections(detail))), 3)
+
+    return answer()
+
+
 def _free(request: Request) -> None:
     request.server.free_buffer(request.server.buffers[request.name], request.time)
     request.announce()
@@ -102,6 +116,15 @@ COMMANDS = table(
         "Pages of a label for each frame",
         _listing(lambda r: r.analysis.labels.tolist()),
         slow=True,
+    ),
+    Command(
+        "sections",
+        "[detail]",
+        "Pages of start and end in seconds and label, where 0 is A. Detail is the number of section types, "
+        "and 0 chooses it. Where there is no beat or no form, a `warning` says so",
+        _sections,
+        slow=True,
+        zero_counts=True,
     ),
     Command(
         "free",

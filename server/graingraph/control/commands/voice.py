@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from graingraph.control.buffers import Buffer
 from graingraph.control.events import parameter_message
 from graingraph.control.request import Command, Later, Outcome, Request, table
+from graingraph.control.slots import Slot
 from graingraph.errors import Failure
 from graingraph.parameters import Parameter, as_pairs, as_text
 from graingraph.voices import kind_named
@@ -26,13 +26,22 @@ def _together(errors: Sequence[Failure]) -> Failure:
     return type(errors[0])("; also, ".join([str(errors[0]), *others]))
 
 
-def _when_loaded(request: Request, buffer: Buffer) -> Outcome | Later:
+def _when_ready(request: Request, slot: Slot) -> Outcome | Later:
+    """Wait, if need be, for the voice's sound and its structure."""
+    server, buffer, structured = request.server, slot.buffer, slot.kind.needs_structure(slot.values)
+
     async def wait() -> Outcome:
-        await buffer.loaded()
-        request.server.voices.commit()
+        recording = await buffer.loaded()
+        if structured:
+            await server.structures.find(recording, lambda done: request.reply("progress", done))
+        server.voices.commit()
         return None
 
-    return None if buffer.ready else wait()
+    if buffer.ready and (not structured or server.structures.known(buffer.recording)):
+        return None
+    # Past the limit the voice still starts when it can; only nobody waits for that.
+    request.check_room_to_wait()
+    return wait()
 
 
 def _new(request: Request) -> Outcome | Later:
@@ -46,7 +55,7 @@ def _new(request: Request) -> Outcome | Later:
         request.check_room_to_wait()
     if request.server.voices.new(request.name, kind, buffer, values, request.time, request.sender):
         request.announce(kind.kind, buffer.name)
-    return _when_loaded(request, buffer)
+    return _when_ready(request, request.server.voices[request.name])
 
 
 def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | Later:
@@ -65,7 +74,7 @@ def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | L
     voices.change(slot, values, request.time, request.sender)
     if errors:
         raise _together(errors)
-    return _when_loaded(request, slot.buffer) if "source" in values else None
+    return _when_ready(request, slot) if "source" in values or values.get("section", -1) != -1 else None
 
 
 def _set(request: Request) -> Outcome | Later:
