@@ -21,7 +21,14 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED_SOURCES = ("compiled.py", "arrays.py", "limits.py", "analysis/*.py", "engine/*.py", "voices/**/*.py")
+_COMPILED_SOURCES = (
+    "compiled.py",
+    "arrays.py",
+    "limits.py",
+    "analysis/*.py",
+    "engine/*.py",
+    "voices/**/*.py",
+)
 _UNUSED_SECONDS = 30 * 24 * 3600
 _KEPT_VERSIONS = 8
 

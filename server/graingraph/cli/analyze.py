@@ -9,6 +9,7 @@ from graingraph.cli.console import Json, Pairs, Verbose, log, print_json, progre
 from graingraph.errors import printable
 
 if TYPE_CHECKING:
+    from graingraph.files.decode import Sound
     from graingraph.files.recording import Recording
 
 
@@ -47,6 +48,10 @@ def load(file: str, pairs: Iterable[tuple[str, object]]) -> "Recording":
     settings, path = Settings.parse(pairs), find_file(file)
     with progress_line("analysing") as progress:
         recording = load_recording(path, settings, default_budget(), progress)
-    for warning in recording.sound.warnings:
-        log.warning("warning: %s", printable(warning))
+    warn_of_damage(recording.sound)
     return recording
+
+
+def warn_of_damage(sound: "Sound") -> None:
+    for warning in sound.warnings:
+        log.warning("warning: %s", printable(warning))

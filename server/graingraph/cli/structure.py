@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from graingraph.cli.analyze import warn_of_damage
 from graingraph.cli.console import Json, Pairs, Verbose, log, print_json, progress_line, split_pairs
 
 
@@ -26,14 +27,17 @@ def structure(
     from graingraph.analysis.structure.result import DETAILS, letter
     from graingraph.analysis.structure.settings import StructureSettings
     from graingraph.control.memory import default_budget
+    from graingraph.files.decode import decode
     from graingraph.files.paths import find_file, output_path
-    from graingraph.files.structures import load_structure, write_labels
+    from graingraph.files.structures import structure_of, write_labels
 
     asked, path = StructureSettings.parse(split_pairs(settings)), find_file(file)
     labels = output_path(lab, suffixes=[".lab", ".txt"]) if lab is not None else None
     picture = output_path(plot, suffixes=[".png"]) if plot is not None else None
+    sound = decode(path, offset=asked.offset, duration=asked.duration, max_bytes=default_budget())
+    warn_of_damage(sound)
     with progress_line("analysing") as progress:
-        found = load_structure(path, asked, default_budget(), progress)
+        found = structure_of(sound, progress, plain=asked.method == "paper")
     detail = asked.detail_of(found)
     if labels:
         write_labels(found.sections(detail), labels)

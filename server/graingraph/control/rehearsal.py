@@ -38,7 +38,9 @@ def _without_blas() -> Iterator[None]:
 def rehearse() -> None:
     studio, recording = Studio(_RATE, 1), _stand_in()
     for kind in KINDS.values():
-        studio.add(kind, recording, {})
+        kind.compile()
+        if not kind.needs_structure({}):
+            studio.add(kind, recording, {})
     studio.render(0.001)
     seconds(new_stopwatch())
 

@@ -58,7 +58,9 @@ class Structures:
         return await search.result
 
     def keep_only(self, recordings: Collection[Recording | None]) -> None:
-        self._known = {recording: found for recording, found in self._known.items() if recording in recordings}
+        self._known = {
+            recording: found for recording, found in self._known.items() if recording in recordings
+        }
         for recording in [recording for recording in self._searches if recording not in recordings]:
             reason = Failure("the search for sections was cancelled, since its sound was freed or replaced")
             self._jobs.cancel(self._searches.pop(recording).job, reason)

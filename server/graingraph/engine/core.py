@@ -74,9 +74,12 @@ class Engine:
         """Whether another player can start."""
         return len(self._playing) < PLAYERS
 
-    def new_driver(self, channels: int) -> Driver:
+    def new_driver(self, channels: int, *, fade_in: bool = False) -> Driver:
         """A driver that gets silence until `hand_to`."""
-        return Driver(mixer=self.mixer, number=next(self._numbers), channels=channels)
+        ramp = Ramp(target=0.0 if fade_in else 1.0)
+        return Driver(
+            mixer=self.mixer, number=next(self._numbers), channels=channels, level=1.0, level_ramp=ramp
+        )
 
     def hand_to(self, driver: Driver) -> None:
         rings.release(self.mixer.driver, driver.number)

@@ -20,7 +20,7 @@ from graingraph.engine.memory import (
     store_release,
 )
 from graingraph.engine.player import CHUNK, Bus, Player, is_silent, play
-from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp, aim, run
+from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp, aim, ease, run, value_of
 from graingraph.engine.rings import START, Commands
 from graingraph.engine.schedule import Schedule, admit, drop_first, next_time
 from graingraph.engine.stopwatch import Stopwatch, seconds
@@ -66,6 +66,8 @@ class Driver(Struct):
     mixer: Mixer
     number: int
     channels: int
+    level: float  # control writes this, to fade a device in or out; the mixer's history is not touched
+    level_ramp: Ramp
 
 
 @cache
@@ -84,6 +86,7 @@ def _callback(source: int, target: int, count: int, times: int, flags: int, driv
         mixer.meters.origin = began - mixer.bus.clock / mixer.bus.samplerate
         mixer.meters.underruns += (flags & _OUTPUT_UNDERFLOW) != 0
         _render(mixer, out)
+        _fade(driver, out)
         _measure(mixer.meters, began, len(out), mixer.bus.samplerate)
         store_release(mixer.busy, 0)
     return 0
@@ -104,6 +107,19 @@ def _render(mixer: Mixer, out: Floats2D) -> None:
         bus.clock += count
         done += count
     store_release(mixer.made, bus.clock)
+
+
+@realtime
+def _fade(driver: Driver, out: Floats2D) -> None:
+    ramp = driver.level_ramp
+    if driver.level != ramp.target:
+        aim(ramp, driver.level, SMOOTHING_SECONDS * driver.mixer.bus.samplerate)
+    if ramp.left or ramp.target != 1:
+        for index in range(len(out)):
+            ramp.left = max(0, ramp.left - 1)
+            gain = ease(np.float32(value_of(ramp)))
+            for channel in range(out.shape[1]):
+                out[index, channel] *= gain
 
 
 @realtime

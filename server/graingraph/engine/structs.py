@@ -90,6 +90,10 @@ class Struct:
         twin._integers[:] = self._integers
         return twin
 
+    def keep(self, owner: object) -> None:
+        """Keep alive something whose structs compiled code reaches by their addresses alone."""
+        self._owner = owner
+
     def share_scratch(self, pool: MutableMapping[Any, Any]) -> None:
         """Swap scratch arrays, here and in every struct within, for those that one thread's `pool` has."""
         for name, value in list(self._held.items()):

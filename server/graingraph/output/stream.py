@@ -18,7 +18,7 @@ class Stream:
     def __init__(self, engine: Engine, device: Device, samplerate: int, blocksize: int) -> None:
         library = portaudio()
         self.name, self.samplerate, self.blocksize = device.label, samplerate, blocksize
-        self.driver = engine.new_driver(min(engine.channels, device.channels))
+        self.driver = engine.new_driver(min(engine.channels, device.channels), fade_in=True)
         self.lost = False
         self._on_jack = "JACK" in device.system
         self._stream = None

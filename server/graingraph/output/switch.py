@@ -144,9 +144,11 @@ class Output:
         return await self._open(device, device.samplerate)
 
     async def _take(self, new: Stream | SilentClock) -> None:
-        old, self._current = self._current, new
+        old = self._current
+        if isinstance(old, Stream):
+            old.driver.level = 0.0
+            await asyncio.sleep(_DRAIN_SECONDS)
+        self._current = new
         self._engine.mixer.bus.samplerate = new.samplerate
         self._engine.hand_to(new.driver)
-        if isinstance(old, Stream):
-            await asyncio.sleep(_DRAIN_SECONDS)
         await self._call(old.close)

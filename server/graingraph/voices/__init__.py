@@ -3,10 +3,11 @@
 from graingraph.errors import BadArgument, quoted, suggestion
 from graingraph.voices.base import Voice
 from graingraph.voices.granulator import Granulator
+from graingraph.voices.jukebox import Jukebox
 from graingraph.voices.looper import Looper
 from graingraph.voices.montage import Montage
 
-KINDS: dict[str, type[Voice]] = {kind.kind: kind for kind in (Looper, Granulator, Montage)}
+KINDS: dict[str, type[Voice]] = {kind.kind: kind for kind in (Looper, Granulator, Montage, Jukebox)}
 
 
 def kind_named(name: str) -> type[Voice]:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 from numba import types
 
 from graingraph import limits
+from graingraph.analysis.structure.result import MOST_DETAIL, Structure, letter
 from graingraph.compiled import c_function
 from graingraph.engine.core import Engine
 from graingraph.engine.line import Line
@@ -50,8 +51,16 @@ LEVEL_TOLERANCE = Parameter(
 )
 ALIGN = Parameter("align", "switch", 1, "Land on the sample that matches best; 0 keeps to the frames' grid")
 
+DETAIL = Parameter("detail", "int", 0, "Number of section types; 0 is automatic", 0, MOST_DETAIL)
+NO_SECTION = -1
+_SECTION_NUMBERS = {letter(label): label for label in range(MOST_DETAIL)}
+
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 _PLAYER_SETTINGS = ("play", "gain", "pan", "out", "rate", "fade")
+
+
+def section(help: str) -> Parameter:
+    return Parameter("section", "int", NO_SECTION, help, NO_SECTION, MOST_DETAIL - 1)
 
 
 class Event(NamedTuple):
@@ -84,9 +93,18 @@ class Voice(ABC):
     kernel: ClassVar["staticmethod[[Any, Line, int], None]"]
 
     def __init__(
-        self, engine: Engine, recording: Recording, values: Mapping[str, Value], name: str = ""
+        self,
+        engine: Engine,
+        recording: Recording,
+        values: Mapping[str, Value],
+        name: str = "",
+        structure: Structure | None = None,
     ) -> None:
         self.engine, self.recording, self.name = engine, recording, name
+        self.structure = structure
+        self.derived: dict[
+            str, Value
+        ] = {}  # parameters that the voice has set by itself, for control to take
         self.values = {**self.parameters.defaults(), **values}
         # The latest of the events that describe a state, such as the loop; and those not yet sent.
         self.notices: dict[str, tuple[Value, ...]] = {}
@@ -117,6 +135,8 @@ class Voice(ABC):
                 if name in cls.groups and isinstance(raw, tuple):
                     members = cls.groups[name]
                     values.update(cls.grouped(name, cls.parameters.parse(zip(members, raw, strict=True))))
+                elif name == "section" and name in cls.parameters and raw in _SECTION_NUMBERS:
+                    values[name] = _SECTION_NUMBERS[str(raw)]
                 else:
                     values[name] = cls.parameters[name].parse(raw)
             except BadArgument as error:
@@ -127,6 +147,11 @@ class Voice(ABC):
     def grouped(cls, group: str, values: dict[str, Value]) -> dict[str, Value]:
         """A chance to adjust the values that were given together as `group`."""
         return values
+
+    @classmethod
+    def needs_structure(cls, values: Mapping[str, Value]) -> bool:
+        """Whether, with these values, it has to know the recording's sections."""
+        return values.get("section", NO_SECTION) != NO_SECTION
 
     @abstractmethod
     def prepare(self) -> Struct:
@@ -148,9 +173,16 @@ class Voice(ABC):
     def warm_up(self) -> None:  # noqa: B027
         """Do what would otherwise burden the audio thread's first block."""
 
+    def describe(self, code: int, first: float, second: float) -> tuple[str, tuple[Value, ...]]:
+        """The name and the arguments of one of the kernel's events."""
+        return JUMP_EVENT.name, (self._share(first), self._share(second))
+
+    def _share(self, sample: float) -> float:
+        return min(max(sample / len(self.recording.sound.samples), 0.0), 1.0)
+
     @property
     def position(self) -> float:
-        return min(max(self.sample / len(self.recording.sound.samples), 0.0), 1.0)
+        return self._share(self.sample)
 
     @property
     def seed(self) -> int:

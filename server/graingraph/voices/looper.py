@@ -1,29 +1,44 @@
 """The looper (paper 4.1). Control finds the loop; the kernel only goes round it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from graingraph import limits
 from graingraph.analysis.loops import Loop, nearest_loop
+from graingraph.analysis.structure.result import Structure
 from graingraph.compiled import realtime
 from graingraph.engine.head import SHORTEST_FADE, Head, align, cut, leap, new_head, play_head, splice
 from graingraph.engine.line import Line, report
 from graingraph.engine.memory import ZERO
 from graingraph.engine.structs import Struct
+from graingraph.errors import BadArgument
 from graingraph.parameters import Parameter, Table, Value
 from graingraph.voices.base import (
     ALIGN,
     COMMON,
+    DETAIL,
     JUMP,
     LEVEL_TOLERANCE,
+    NO_SECTION,
     NO_SEEK,
     POSITION,
     THRESHOLD,
     Event,
     Voice,
+    section,
 )
 
-_SEARCH = {"start", "end", "threshold", "level_tolerance", "quantize", "min_duration", "align"}
+_SEARCH = {
+    "start",
+    "end",
+    "threshold",
+    "level_tolerance",
+    "quantize",
+    "min_duration",
+    "align",
+    "section",
+    "detail",
+}
 # A quantised loop's length may move this far to match the waveform.
 _BEAT_REACH_SECONDS = 0.0002
 
@@ -83,6 +98,8 @@ class Looper(Voice):
         LEVEL_TOLERANCE,
         Parameter("quantize", "switch", 0, "Loop a whole number of beats"),
         Parameter("min_duration", "float", 0.1, "Shortest loop", 0.01, limits.RECORDING_SECONDS, "s"),
+        section("Set the query to this section, where it first comes; 0 is A, and -1 is off"),
+        DETAIL,
         ALIGN,
         *COMMON,
     )
@@ -91,6 +108,14 @@ class Looper(Voice):
     state_type = LooperState
     kernel = staticmethod(_kernel)
     state: LooperState
+
+    @classmethod
+    def parse(cls, pairs: Iterable[tuple[str, object]]) -> tuple[dict[str, Value], list[BadArgument]]:
+        """Moving the query by hand turns `section` off."""
+        values, errors = super().parse(pairs)
+        if "start" in values or "end" in values:
+            values.setdefault("section", NO_SECTION)
+        return values, errors
 
     @classmethod
     def grouped(cls, group: str, values: dict[str, Value]) -> dict[str, Value]:
@@ -105,6 +130,8 @@ class Looper(Voice):
     def apply(self, changed: Mapping[str, Value]) -> None:
         if _SEARCH.isdisjoint(changed):
             return
+        if self.structure and self.values["section"] != NO_SECTION:
+            self._aim_at_section(self.structure)
         loop = nearest_loop(
             self.recording.analysis,
             self.number_of("start"),
@@ -118,6 +145,13 @@ class Looper(Voice):
             self._found = loop, self.values["align"]
             self._play(loop)
         self.unsent.add("loop")
+
+    def _aim_at_section(self, structure: Structure) -> None:
+        sections = structure.sections(int(self.values["detail"]))
+        wanted = min(int(self.values["section"]), max(label for _, _, label in sections))
+        start, end, _ = next(found for found in sections if found[2] == wanted)
+        self.derived.update(start=start / structure.duration, end=end / structure.duration)
+        self.values.update(self.derived)
 
     def _play(self, loop: Loop) -> None:
         total = len(self.recording.sound.samples)

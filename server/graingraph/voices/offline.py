@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from graingraph.analysis.structure.result import Structure
 from graingraph.arrays import Floats2D
 from graingraph.engine.core import Engine
 from graingraph.engine.limiter import LATENCY
 from graingraph.files.recording import Recording
+from graingraph.files.structures import structure_of
 from graingraph.parameters import Value
 from graingraph.voices.base import JUMP, Voice
 
@@ -31,8 +33,11 @@ class Studio:
         *,
         time: int = 0,
         trace: bool = False,
+        structure: Structure | None = None,
     ) -> Voice:
-        voice = kind(self.engine, recording, values)
+        if structure is None and kind.needs_structure(values):
+            structure = structure_of(recording.sound)
+        voice = kind(self.engine, recording, values, structure=structure)
         voice.player.line.reporting = trace
         voice.start(time)
         self._rates[voice.number] = recording.sound.samplerate

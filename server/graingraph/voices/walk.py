@@ -14,6 +14,7 @@ from graingraph.analysis.frames import Frames
 from graingraph.analysis.pipeline import Analysis
 from graingraph.arrays import Flags, Floats, Floats2D, Ints, Ints2D, Longs
 from graingraph.compiled import realtime
+from graingraph.engine.dice import Dice, uniform
 from graingraph.engine.structs import Struct, resident
 from graingraph.parameters import Parameter, Value
 from graingraph.voices.base import Voice
@@ -24,7 +25,6 @@ LONGEST_MEMORY = 60
 WALK_SETTINGS = ("threshold", "level_tolerance", "randomness", "forgetfulness")
 
 _CHAINS = 1024
-_KEEP_SEED = -1.0
 
 # `link` is an index into the frame's row of links. `earlier` numbers the chain's last step by a link.
 _STEP = np.dtype(
@@ -39,14 +39,13 @@ class Walk(Struct):
     level_tolerance: float
     randomness: float
     forgetfulness: float
-    new_seed: float
 
     targets: Ints2D
     distances: Floats2D
     level: Floats
     groups: Ints  # a link joins two frames of one group, other than CLOSED
     samplerate: float
-    random: int
+    dice: Dice
     steps: Steps  # step n lies at n modulo the length; the first is number 1
     step_count: int
     chains: Longs
@@ -82,6 +81,7 @@ def new_walk(analysis: Analysis, groups: Ints) -> Walk:
         level=frames.level,
         groups=groups,
         samplerate=frames.samplerate,
+        dice=Dice(),
         steps=resident(min(round(1.5 * LONGEST_MEMORY * frames.per_second) + 2, 2**17), _STEP),
         chains=resident(_CHAINS, np.int64),
         choices=resident(width + 1, np.int32),
@@ -92,19 +92,7 @@ def new_walk(analysis: Analysis, groups: Ints) -> Walk:
 def update_walk(voice: Voice, walk: Walk, changed: Mapping[str, Value]) -> None:
     voice.forward(changed, walk, WALK_SETTINGS)
     if "seed" in changed:
-        voice.write(walk, "new_seed", voice.seed)
-
-
-@realtime
-def _uniform(walk: Walk) -> float:
-    """The next number in [0, 1), by SplitMix64."""
-    if walk.new_seed != _KEEP_SEED:
-        walk.random, walk.new_seed = int(walk.new_seed), _KEEP_SEED
-    state = np.uint64(walk.random) + np.uint64(0x9E3779B97F4A7C15)
-    walk.random = np.int64(state)  # type: ignore[assignment]
-    mixed = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+        voice.write(walk.dice, "new_seed", voice.seed)
 
 
 @realtime
@@ -150,7 +138,7 @@ def pick_link(walk: Walk, count: int) -> int:
     """One of the nearest `randomness` × `count` choices, or NO_LINK if there are none."""
     if count == 0:
         return NO_LINK
-    link: int = walk.choices[int(_uniform(walk) * max(1, round(walk.randomness * count)))] + 0
+    link: int = walk.choices[int(uniform(walk.dice) * max(1, round(walk.randomness * count)))] + 0
     return link
 
 

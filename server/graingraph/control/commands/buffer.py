@@ -80,7 +80,9 @@ def _sections(request: Request) -> Later:
     detail = int(DETAIL.parse(request.arguments[0])) if request.arguments else 0
 
     async def answer() -> Outcome:
-        structure = await server.structures.find(await buffer.loaded(), lambda done: request.reply("progress", done))
+        structure = await server.structures.find(
+            await buffer.loaded(), lambda done: request.reply("progress", done)
+        )
         if structure.note:
             request.reply("warning", structure.note)
         return await request.reply_in_pages(list(chain.from_iterable(structure.sections(detail))), 3)

@@ -9,7 +9,7 @@ from graingraph.control.slots import Slot
 from graingraph.errors import Failure
 from graingraph.parameters import Parameter, as_pairs, as_text
 from graingraph.voices import kind_named
-from graingraph.voices.base import Voice
+from graingraph.voices.base import NO_SECTION, Voice
 
 _TIDAL_KEYS = {"cps", "cycle", "delta", "orbit", "_id_"}
 _POSITION = Parameter("position", "float", 0.0, "Where to go")
@@ -74,7 +74,11 @@ def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | L
     voices.change(slot, values, request.time, request.sender)
     if errors:
         raise _together(errors)
-    return _when_ready(request, slot) if "source" in values or values.get("section", -1) != -1 else None
+    return (
+        _when_ready(request, slot)
+        if "source" in values or values.get("section", NO_SECTION) != NO_SECTION
+        else None
+    )
 
 
 def _set(request: Request) -> Outcome | Later:

@@ -148,7 +148,7 @@ def _runs(flags: Flags) -> list[tuple[int, int]]:
 
 
 def _keep_to_returns(plan: Plan) -> bool:
-    """Make home the longest stretch in which every beat can be reached from every other, if it is long enough.
+    """Make home the longest stretch whose beats all lead to each other, if that is long enough.
 
     Those are the spans of the backward links, joined where they overlap.
     """
