@@ -161,9 +161,7 @@ def _report(readings: np.ndarray, take: Path, counts: Counter) -> None:
         levels.append(10 * np.log10(np.mean(periods**2, axis=1) + 1e-30))
     print(f"| Output | {soundfile.info(take).duration:.0f} s | finite: {finite}; others' peak {others:.2f} |")
     swing, click_level = np.ptp(np.concatenate(levels)), 20 * np.log10(click)
-    print(
-        f"| Reference tone | swing {swing:.3f} dB by period | peak above 6 kHz {click_level:.0f} dB |"
-    )
+    print(f"| Reference tone | swing {swing:.3f} dB by period | peak above 6 kHz {click_level:.0f} dB |")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from graingraph.analysis.structure.pipeline import find_structure
 from graingraph.analysis.structure.result import DETAILS
 from graingraph.control.worker import use_one_thread
 from graingraph.files.decode import decode
-from graingraph.files.structures import load_structure
+from graingraph.files.structures import structure_of
 
 # The analysis's constants were chosen with other seeds, and with only the first two of these forms.
 FORMS = ("ABAB", "ABACAB", "ABCAB", "ABCBA", "ABACABA", "ABCDBC", "AABA", "ABCACB")
@@ -98,12 +98,16 @@ def _speed() -> None:
     with tempfile.TemporaryDirectory() as folder:
         brief, song, long = (write_medley(Path(folder, f"{s}.wav"), s, 2) for s in (20, 180, 1800))
         theirs, _ = _measured(librosa_recipe, brief, song)
-        ours, _ = _measured(load_structure, brief, song)
-        longer, memory = _measured(load_structure, brief, long)
+        ours, _ = _measured(_ours, brief, song)
+        longer, memory = _measured(_ours, brief, long)
     _row("Structure of 3 minutes: CPU time", f"{ours:.2f} s", f"≤ librosa, {theirs:.2f} s", ours <= theirs)
     measured = f"{longer:.1f} s, {longer / ours:.1f} × ours for 3 minutes"
     _row("Structure of 30 minutes: CPU time", measured, "≤ 15 ×", longer <= 15 * min(ours, theirs))
     _row("Structure of 30 minutes: peak memory", f"{memory / 1e9:.2f} GB", "< 2 GB", memory < 2e9)
+
+
+def _ours(path: Path) -> object:
+    return structure_of(decode(path))
 
 
 def _measured(analyse: Callable[[Path], object], warm_up: Path, path: Path) -> tuple[float, int]:

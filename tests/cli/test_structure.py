@@ -10,13 +10,13 @@ import soundfile
 from matplotlib.image import imread
 from typer.testing import CliRunner
 
-from graingraph.analysis.settings import Settings
 from graingraph.analysis.structure import pipeline
 from graingraph.cli.app import app
 from graingraph.errors import BadArgument, NotFound
 from graingraph.files import cache, structures
-from graingraph.files.structures import load_structure
-from tests.analysis.structure.songs import BEAT, RATE, song
+from graingraph.files.decode import decode
+from graingraph.files.structures import structure_of
+from tests.support.songs import BEAT, RATE, song
 
 PART = 32 * BEAT
 
@@ -89,13 +89,13 @@ def test_mistakes_are_named(path, tmp_path):
 
 
 def test_the_cache_goes_by_content_part_and_code(path, tmp_path, monkeypatch):
-    first, calls = load_structure(path), []
+    first, calls = structure_of(decode(path)), []
     monkeypatch.setattr(pipeline, "find_structure", lambda *_, **__: calls.append(1) or first)
-    again = load_structure(shutil.copy(path, tmp_path / "copy.wav"), Settings(window=4096))
+    again = structure_of(decode(shutil.copy(path, tmp_path / "copy.wav")))
     assert not calls
     np.testing.assert_equal(dict(cache.leaves(again)), dict(cache.leaves(first)))
-    load_structure(path, Settings(offset=1))
+    structure_of(decode(path, offset=1))
     assert len(calls) == 1
     monkeypatch.setattr(structures, "source_key", lambda *_: "edited")
-    load_structure(path)
+    structure_of(decode(path))
     assert len(calls) == 2

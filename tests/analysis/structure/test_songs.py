@@ -14,8 +14,8 @@ from graingraph.analysis.structure import graph
 from graingraph.analysis.structure.pipeline import find_structure
 from graingraph.analysis.structure.result import DETAILS, NO_LINK, letter
 from graingraph.errors import BadArgument
-from tests.analysis.structure.songs import BEAT, RATE, part, song
 from tests.support.recordings import recording
+from tests.support.songs import BEAT, RATE, part, song
 
 FORM = "ABACAB"
 STEP = round(BEAT * RATE)
