@@ -82,7 +82,7 @@ def test_set_applies_what_it_knows_and_fails_once(playing):
     playing.request("/voice/v/new", "looper", "b")
     with pytest.raises(BadArgument, match=r"'foo'.*'bar'"):
         playing.request("/voice/v/set", "cps", 1, "foo", 1, "query", 0.75, 0.25, "bar", 2, "gain", 0.25)
-    playing.send("/voice/v/set", "cps", 1, "cycle", 3, "delta", 1, "orbit", 0)
+    playing.send("/voice/v/set", "cps", 1, "cycle", 3, "delta", 1, "orbit", 0, "voice", "v")
     playing.sync()
     assert not playing.inbox
     assert (playing.get("v", "query"), playing.get("v", "gain")) == ((0.25, 0.75), 0.25)

@@ -81,3 +81,11 @@ def test_noise_keeps_its_level(voice, hiss):
     kind, values = VOICES[voice]
     out = render(kind, hiss, 4, **values)
     assert level(out) == pytest.approx(level(hiss.sound.samples), abs=1)
+
+
+@pytest.mark.parametrize("kind", ["looper", "montage", "granulator"])
+@pytest.mark.parametrize("fade", [0.05, 0.15])
+def test_a_tones_own_fades_are_not_played_again(kind, fade):
+    times = np.arange(3 * 44100) / 44100
+    faded = tone(220) * np.minimum(np.minimum(times, 3 - times) / fade, 1)
+    assert swing(render(kind, recording_of(faded), 20)[22050:], 220) < 0.5

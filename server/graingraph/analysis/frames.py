@@ -10,6 +10,7 @@ from graingraph.arrays import Doubles, Flags, Floats, Floats2D
 
 SILENCE_DB = -120.0
 AUDIBLE_RANGE_DB = 60.0
+_FADE_SECONDS, _FADE_DB, _STEADY_DB = 0.25, 0.02, 0.5
 _BLOCK_SAMPLES = 2**18
 
 
@@ -42,11 +43,23 @@ class Frames:
         return inside or range(self.count // 2, self.count // 2 + 1)
 
     def playable(self) -> Flags:
-        """Whether a voice may land on each frame: it is inner, and not silence. Some frame always is."""
-        inner = slice(self.inner.start, self.inner.stop)
+        """Whether a voice may land on each frame. Some frame always is.
+
+        It must be inner, and neither silence nor a short fade at one end of a steady sound.
+        """
+        levels, span = self.level[self.inner.start : self.inner.stop], int(_FADE_SECONDS * self.per_second)
+        inner = slice(self.inner.start + _fade(levels, span), self.inner.stop - _fade(levels[::-1], span))
         playable = np.zeros(self.count, np.bool_)
         playable[inner] = self.level[inner] >= self.level[inner].max() - AUDIBLE_RANGE_DB
         return playable
+
+
+def _fade(levels: Floats, span: int) -> int:
+    """How many of the first `span` frames, in a row, are softer than a steady next `span`."""
+    if span == 0 or len(levels) < 4 * span or np.ptp(levels[span : 2 * span]) > _STEADY_DB:
+        return 0
+    softer = levels[:span] < levels[span : 2 * span].min() - _FADE_DB
+    return 0 if softer.all() else int(softer.argmin())
 
 
 def mix_weights(samples: Floats2D) -> Floats:

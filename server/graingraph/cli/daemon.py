@@ -17,7 +17,7 @@ from graingraph.cli.console import log
 from graingraph.compiled import is_first_start
 from graingraph.control.dispatch import Dispatcher
 from graingraph.control.jobs import Jobs
-from graingraph.control.memory import default_budget
+from graingraph.control.memory import default_budget, give_back_freed_memory
 from graingraph.control.rehearsal import rehearse
 from graingraph.control.server import Server
 from graingraph.engine.core import Engine
@@ -41,12 +41,13 @@ class Options(NamedTuple):
 def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
     first_start = is_first_start()
     if first_start:
-        log.info("compiling the engine; this takes about half a minute, and only the first time")
+        log.info("compiling the engine; this takes about a minute, and only the first time")
     rehearse()
     if first_start:
         jobs.ready.wait()
     # A full collection would otherwise walk all that has been imported, for tens of milliseconds.
     gc.freeze()
+    give_back_freed_memory()
     sys.setswitchinterval(0.001)
     # Windows' default loop cannot watch a socket.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:

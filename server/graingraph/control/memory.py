@@ -1,6 +1,7 @@
-"""How much memory the buffers may take."""
+"""The daemon's memory: how much the buffers may take, and that they give it back."""
 
 import contextlib
+import ctypes
 import sys
 from pathlib import Path
 
@@ -8,7 +9,15 @@ import psutil
 
 from graingraph import limits
 
+_M_MMAP_THRESHOLD = -3
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def give_back_freed_memory() -> None:
+    """glibc learns to keep freed blocks of up to 32 MB, so many loads would make the daemon grow."""
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError):  # Another C library.
+            ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**19)
 
 
 def default_budget() -> int:

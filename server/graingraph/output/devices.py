@@ -110,8 +110,8 @@ def fresh_outputs() -> list[Device]:
             command, capture_output=True, timeout=20, check=True, stdin=subprocess.DEVNULL
         )
         return [Device(**fields) for fields in json.loads(listing.stdout)["devices"]]
-    except (OSError, ValueError, subprocess.SubprocessError):
-        return []
+    except (OSError, ValueError, subprocess.SubprocessError) as error:
+        raise Failure("the audio outputs could not be listed; `graingraph devices` may tell why") from error
 
 
 def choose(wanted: str, devices: Sequence[Device]) -> Device:

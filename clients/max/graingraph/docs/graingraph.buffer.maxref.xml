@@ -90,6 +90,13 @@
       <digest>The same as load</digest>
       <description>The same as <m>load</m>.</description>
     </method>
+    <method name="sections">
+      <arglist>
+        <arg name="detail" optional="1" type="float" />
+      </arglist>
+      <digest>Pages of start and end in seconds and label, where 0 is A</digest>
+      <description>Pages of start and end in seconds and label, where 0 is A. Detail is the number of section types, and 0 chooses it. Where there is no beat or no form, a <m>warning</m> says so.</description>
+    </method>
   </methodlist>
   <attributelist>
     <attribute name="window" get="0" set="1" size="1" type="int">

@@ -105,9 +105,13 @@
       <digest>Number of clusters; 0 is automatic</digest>
       <description>Number of clusters; 0 is automatic. 0 to 50. Default: 0.</description>
     </attribute>
+    <attribute name="steady" get="0" set="1" size="1" type="int">
+      <digest>Keep near the recording's level; 0 is the paper's free walk</digest>
+      <description>Keep near the recording's level; 0 is the paper's free walk. 0 or 1. Default: 1.</description>
+    </attribute>
     <attribute name="align" get="0" set="1" size="1" type="int">
-      <digest>Land on the sample that matches best; 0 keeps to the frames' grid</digest>
-      <description>Land on the sample that matches best; 0 keeps to the frames' grid. 0 or 1. Default: 1.</description>
+      <digest>Land on the sample that matches best; 0 keeps to the frames' grid, and synthesises the phase from the magnitudes alone</digest>
+      <description>Land on the sample that matches best; 0 keeps to the frames' grid, and synthesises the phase from the magnitudes alone. 0 or 1. Default: 1.</description>
     </attribute>
     <attribute name="play" get="0" set="1" size="1" type="int">
       <digest>Sound, or fade out and hold the place</digest>

@@ -109,6 +109,14 @@
       <digest>Shortest loop</digest>
       <description>Shortest loop. 0.01 to 7200 s. Default: 0.1.</description>
     </attribute>
+    <attribute name="section" get="0" set="1" size="1" type="int">
+      <digest>Set the query to this section, where it first comes; 0 is A, and -1 is off</digest>
+      <description>Set the query to this section, where it first comes; 0 is A, and -1 is off. -1 to 9. Default: -1.</description>
+    </attribute>
+    <attribute name="detail" get="0" set="1" size="1" type="int">
+      <digest>Number of section types; 0 is automatic</digest>
+      <description>Number of section types; 0 is automatic. 0 to 10. Default: 0.</description>
+    </attribute>
     <attribute name="align" get="0" set="1" size="1" type="int">
       <digest>Land on the sample that matches best; 0 keeps to the frames' grid</digest>
       <description>Land on the sample that matches best; 0 keeps to the frames' grid. 0 or 1. Default: 1.</description>

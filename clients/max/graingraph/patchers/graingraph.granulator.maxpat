@@ -171,11 +171,11 @@
 {"box": {"id": "obj-21", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [208, 560, 100, 22], "text": "prepend source"}},
 {"box": {"id": "obj-22", "maxclass": "newobj", "numinlets": 1, "numoutlets": 4, "outlettype": ["", "", "", ""], "patching_rect": [274, 508, 92, 22], "text": "t look l l leave"}},
 {"box": {"id": "obj-23", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [20, 612, 32, 22], "text": "t l l"}},
-{"box": {"id": "obj-24", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [20, 560, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 721, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
+{"box": {"id": "obj-24", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [20, 560, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 761, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
 {"box": {"id": "obj-1", "maxclass": "inlet", "numinlets": 0, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 40, 30, 30], "comment": "message"}},
 {"box": {"id": "obj-2", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 144, 30, 30], "comment": "known"}},
 {"box": {"id": "obj-3", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [170, 144, 30, 30], "comment": "other"}},
-{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 16, "numoutlets": 16, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 681, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters align play gain pan out rate fade seed"}},
+{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 17, "numoutlets": 17, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 721, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters steady align play gain pan out rate fade seed"}},
 {"box": {"id": "obj-5", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 560, 20], "text": "Passes the messages that it knows to the left, and others to the right.", "fontsize": 12, "linecount": 1}}], "lines": [
 {"patchline": {"source": ["obj-4", 0], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 1], "destination": ["obj-2", 0]}},
@@ -192,7 +192,8 @@
 {"patchline": {"source": ["obj-4", 12], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 13], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 14], "destination": ["obj-2", 0]}},
-{"patchline": {"source": ["obj-4", 15], "destination": ["obj-3", 0]}},
+{"patchline": {"source": ["obj-4", 15], "destination": ["obj-2", 0]}},
+{"patchline": {"source": ["obj-4", 16], "destination": ["obj-3", 0]}},
 {"patchline": {"source": ["obj-1", 0], "destination": ["obj-4", 0]}}]}}},
 {"box": {"id": "obj-25", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 508, 86, 22], "text": "prepend play"}},
 {"box": {"id": "obj-26", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [130, 508, 38, 22], "text": "t get"}},
@@ -205,11 +206,11 @@
 {"box": {"id": "obj-33", "maxclass": "newobj", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [151, 300, 38, 22], "text": "gate"}},
 {"box": {"id": "obj-34", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [280, 456, 157, 22], "text": "prepend no such attribute:"}},
 {"box": {"id": "obj-35", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [524, 508, 159, 22], "text": "print graingraph.granulator"}},
-{"box": {"id": "obj-36", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [116, 404, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 797, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
+{"box": {"id": "obj-36", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [116, 404, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 838, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
 {"box": {"id": "obj-1", "maxclass": "inlet", "numinlets": 0, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 40, 30, 30], "comment": "message"}},
 {"box": {"id": "obj-2", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 144, 30, 30], "comment": "known"}},
 {"box": {"id": "obj-3", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [170, 144, 30, 30], "comment": "other"}},
-{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 18, "numoutlets": 18, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 757, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters align play gain pan out rate fade seed source name"}},
+{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 19, "numoutlets": 19, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 798, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters steady align play gain pan out rate fade seed source name"}},
 {"box": {"id": "obj-5", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 560, 20], "text": "Passes the messages that it knows to the left, and others to the right.", "fontsize": 12, "linecount": 1}}], "lines": [
 {"patchline": {"source": ["obj-4", 0], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 1], "destination": ["obj-2", 0]}},
@@ -228,7 +229,8 @@
 {"patchline": {"source": ["obj-4", 14], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 15], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 16], "destination": ["obj-2", 0]}},
-{"patchline": {"source": ["obj-4", 17], "destination": ["obj-3", 0]}},
+{"patchline": {"source": ["obj-4", 17], "destination": ["obj-2", 0]}},
+{"patchline": {"source": ["obj-4", 18], "destination": ["obj-3", 0]}},
 {"patchline": {"source": ["obj-1", 0], "destination": ["obj-4", 0]}}]}}},
 {"box": {"id": "obj-37", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [178, 352, 72, 22], "text": "route done"}},
 {"box": {"id": "obj-38", "maxclass": "newobj", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [89, 300, 38, 22], "text": "gate"}},
@@ -239,11 +241,11 @@
 {"box": {"id": "obj-43", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 92, 65, 22], "text": "loadbang"}},
 {"box": {"id": "obj-44", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [423, 820, 48, 22], "text": "t gone"}},
 {"box": {"id": "obj-45", "maxclass": "newobj", "numinlets": 3, "numoutlets": 3, "outlettype": ["", "", ""], "patching_rect": [503, 768, 107, 22], "text": "route source free"}},
-{"box": {"id": "obj-46", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [473, 716, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 721, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
+{"box": {"id": "obj-46", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [473, 716, 68, 22], "text": "p known?", "patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 761, 196], "default_fontname": "Arial", "default_fontsize": 12, "description": "Passes the messages that it knows to the left, and others to the right.", "boxes": [
 {"box": {"id": "obj-1", "maxclass": "inlet", "numinlets": 0, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 40, 30, 30], "comment": "message"}},
 {"box": {"id": "obj-2", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 144, 30, 30], "comment": "known"}},
 {"box": {"id": "obj-3", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [170, 144, 30, 30], "comment": "other"}},
-{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 16, "numoutlets": 16, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 681, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters align play gain pan out rate fade seed"}},
+{"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 17, "numoutlets": 17, "outlettype": ["", "", "", "", "", "", "", "", "", "", "", "", "", "", "", "", ""], "patching_rect": [20, 92, 721, 22], "text": "routepass start threshold level_tolerance randomness forgetfulness phase clusters steady align play gain pan out rate fade seed"}},
 {"box": {"id": "obj-5", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 560, 20], "text": "Passes the messages that it knows to the left, and others to the right.", "fontsize": 12, "linecount": 1}}], "lines": [
 {"patchline": {"source": ["obj-4", 0], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 1], "destination": ["obj-2", 0]}},
@@ -260,7 +262,8 @@
 {"patchline": {"source": ["obj-4", 12], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 13], "destination": ["obj-2", 0]}},
 {"patchline": {"source": ["obj-4", 14], "destination": ["obj-2", 0]}},
-{"patchline": {"source": ["obj-4", 15], "destination": ["obj-3", 0]}},
+{"patchline": {"source": ["obj-4", 15], "destination": ["obj-2", 0]}},
+{"patchline": {"source": ["obj-4", 16], "destination": ["obj-3", 0]}},
 {"patchline": {"source": ["obj-1", 0], "destination": ["obj-4", 0]}}]}}},
 {"box": {"id": "obj-47", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [241, 820, 62, 22], "text": "t refused"}},
 {"box": {"id": "obj-48", "maxclass": "newobj", "numinlets": 4, "numoutlets": 4, "outlettype": ["", "", "", ""], "patching_rect": [116, 716, 164, 22], "text": "route position cluster listed"}},

@@ -13,7 +13,10 @@ from graingraph.arrays import Doubles, Flags, Longs
 _SIDE_SECONDS = 1.5
 _SEARCH_SECONDS = 0.04
 _TOLERANCE_SECONDS = 0.01
-_LEAST_CORRELATION = 0.3
+_LEAST_CORRELATION = 0.5
+_PASSAGE_BEATS = 4
+# A link may be this much further than its beat's nearest, and no further than this.
+_MARGIN, _FURTHEST = 0.15, 0.6
 _BLOCK_PAIRS = 1024
 
 
@@ -36,9 +39,16 @@ def find_links(
         lags, kept = _aligned(features, beats[first], beats[second], progress)
     sources, targets = np.concatenate([first, second]), np.concatenate([second, first])
     landings = beats[sources] + np.concatenate([lags, -lags])
-    distances = np.tile(1 - repetition.weights, 2)
+    distances, nearest = np.tile(_passage_distances(repetition, len(beats)), 2), np.ones(len(beats))
+    np.minimum.at(nearest, sources, distances)
+    kept = np.tile(kept, 2) & (distances <= np.minimum(nearest[sources] + _MARGIN, _FURTHEST))
+    if pulse.steady:
+        # The beat after the seam has to come when it would have come without one.
+        following = np.append(beats[1:], sample_count)
+        slips = (following[targets] - landings) - (following - beats)[sources]
+        kept &= np.abs(slips) <= _TOLERANCE_SECONDS * features.samplerate
 
-    usable = np.flatnonzero(np.tile(kept, 2) & (landings >= 0) & (landings < sample_count))
+    usable = np.flatnonzero(kept & (landings >= 0) & (landings < sample_count))
     order = usable[np.lexsort((distances[usable], sources[usable]))]
     ranks = np.arange(len(order)) - np.searchsorted(sources[order], sources[order])
     order, ranks = order[ranks < LINKS_PER_BEAT], ranks[ranks < LINKS_PER_BEAT]
@@ -68,12 +78,35 @@ def _aligned(features: Features, here: Longs, there: Longs, progress: Progress) 
         before = np.einsum("pst,pt->ps", moving[..., :side], fixed[:, :side])
         after = np.einsum("pst,pt->ps", moving[..., side:], fixed[:, side:])
         shifts[:, some] = [_summits(curves) - reach for curves in (before + after, before, after)]
-        scale = np.linalg.norm(fixed, axis=1) * np.linalg.norm(moving[:, reach], axis=1)
-        correlation[some] = (before + after).max(axis=1) / (scale + 1e-9)
+        correlation[some] = np.minimum(
+            _peak_correlation(before, fixed[:, :side], moving[:, reach, :side]),
+            _peak_correlation(after, fixed[:, side:], moving[:, reach, side:]),
+        )
     lags = (there_tick - here_tick + shifts) * features.tick
     doubt = np.maximum(np.abs(lags[1] - lags[2]), np.abs(lags[0] - (there - here)))
     trusted = (doubt <= _TOLERANCE_SECONDS * features.samplerate) & (correlation >= _LEAST_CORRELATION)
     return np.round(lags[0]).astype(np.int64), trusted
+
+
+def _peak_correlation(products: np.ndarray, one: np.ndarray, other: np.ndarray) -> Doubles:
+    peaks: Doubles = products.max(axis=1) / (
+        np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1) + 1e-9
+    )
+    return peaks
+
+
+def _passage_distances(repetition: Graph, count: int) -> Doubles:
+    """Each edge's mean distance with its neighbours on the diagonal, where a missing one counts as 1.
+
+    Two beats may be alike by chance; two passages seldom are.
+    """
+    keys = repetition.pairs.first.astype(np.int64) * 2 * count + repetition.pairs.second
+    order, total = np.argsort(keys), np.zeros(len(keys))
+    for step in range(-_PASSAGE_BEATS, _PASSAGE_BEATS + 1):
+        wanted = keys + step * (2 * count + 1)
+        found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+        total += np.where(keys[found] == wanted, repetition.weights[found], 0)
+    return 1 - total / (2 * _PASSAGE_BEATS + 1)
 
 
 def _summits(curves: np.ndarray) -> Doubles:

@@ -82,7 +82,10 @@ def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | L
 
 
 def _set(request: Request) -> Outcome | Later:
-    return _apply(request, _pairs(request.server.voices[request.name].kind, request.arguments))
+    kind = request.server.voices[request.name].kind
+    # Tidal also sends the pair from which it has made the address.
+    pairs = [(k, v) for k, v in _pairs(kind, request.arguments) if k in kind.parameters or v != request.name]
+    return _apply(request, pairs)
 
 
 def _parameter(request: Request) -> Outcome | Later:

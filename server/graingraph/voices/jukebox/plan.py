@@ -33,7 +33,8 @@ class Plan(Struct):
     # At an exit the voice must jump. Its escape is the column to take there, and on the way back.
     exits: Flags
     escapes: Ints
-    rewinds: int  # whether an exit starts the way back to what has been heard least
+    # The end of home, if the song's own links lead back from there to what has been heard least; or 0.
+    last_exit: int
 
 
 class Song:
@@ -167,8 +168,12 @@ def _keep_to_returns(plan: Plan) -> bool:
     if stop - first < max(_SMALLEST_HOME, _SMALLEST_SHARE * count):
         return False
     plan.home[first:stop] = plan.exits[stop] = True
-    # On the way back, a link is taken where no later one would lead as far.
-    last_chances = (earliest < later) & (earliest < marks) & (marks > first) & (marks <= stop)
-    plan.escapes[last_chances] = reach.argmin(axis=1)[last_chances]
-    plan.rewinds = 1
+    # The way back: from each landing, play on to the link that leads furthest.
+    mark = stop
+    while True:
+        plan.escapes[mark], landing = reach[mark].argmin(), int(earliest[mark])
+        if landing == first:
+            break
+        mark = landing + 1 + int(earliest[landing + 1 :].argmin())
+    plan.last_exit = stop
     return True

@@ -53,13 +53,24 @@ class JukeboxState(Struct):
 
 
 @realtime
+def _hurries_the_exit(state: JukeboxState, plan: Plan, target: int) -> bool:
+    """Whether skipping to `target` would bring the voice to the last link before that has rested."""
+    if not plan.last_exit or target < state.mark:
+        return False
+    arrival = state.played + state.marks[plan.last_exit] - state.marks[target]
+    return bool(arrival - state.taken[plan.last_exit, plan.escapes[plan.last_exit]] <= state.forgetfulness)
+
+
+@realtime
 def _choose(state: JukeboxState, plan: Plan, mark: int) -> int:
     """One of the mark's open links, or NO_LINK."""
     targets, chosen, count = plan.targets[mark], NO_LINK, 0
     most_wear = 2**31 if plan.exits[mark] else state.wear[mark] + 1
     for link in range(len(targets) - 1):
         rested = state.played - state.taken[mark, link] > state.forgetfulness
-        if targets[link] != NO_LINK and rested and state.wear[targets[link]] <= most_wear:
+        if link == plan.escapes[mark] or targets[link] == NO_LINK or not rested:
+            continue
+        if state.wear[targets[link]] <= most_wear and not _hurries_the_exit(state, plan, targets[link]):
             count += 1
             chosen = link if uniform(state.dice) * count < 1 else chosen
     return chosen
@@ -77,7 +88,7 @@ def _least_worn(state: JukeboxState, plan: Plan) -> int:
 @realtime
 def _decide(state: JukeboxState, plan: Plan, mark: int) -> int:
     link = NO_LINK
-    if plan.exits[mark] and plan.rewinds:
+    if plan.exits[mark] and plan.last_exit:
         state.goal = _least_worn(state, plan)
     elif state.goal == _NO_GOAL and uniform(state.dice) < state.randomness:
         link = _choose(state, plan, mark)
