@@ -9,6 +9,7 @@ import random
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from benchmarks.sounds import recordings
 from graingraph.client import Client
@@ -21,8 +22,8 @@ SOURCES = 8
 
 
 def main() -> None:
-    print("| Under JACK | Mean load | Worst block | Blocks over time | Underruns | Empty client's | |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    columns = "Mean load | Worst block: processor, clock | Overloads | Stalls | Underruns | Empty client's"
+    print(f"| Under JACK | {columns} | Page faults | |\n{'| --- ' * 9}|")
     measure(voices=64, blocksize=256, seconds=60, busy=True)
     measure(voices=128, blocksize=128, seconds=300, busy=False)
 
@@ -43,17 +44,32 @@ def measure(*, voices: int, blocksize: int, seconds: float, busy: bool) -> None:
         client = daemon.client()
         empty.stdout.readline()
         _start_voices(client, voices)
-        before = client.status()
+        before, faults = client.status(), _page_faults(daemon)
         print(file=empty.stdin, flush=True)
         loads, songs = _perform(daemon, voices, seconds, busy)
-        after = client.status()
+        after, faults = client.status(), _page_faults(daemon) - faults
         theirs = int(empty.communicate()[0])
-    over, underruns, dropped = (after[key] - before[key] for key in ("overloads", "underruns", "dropped"))
+    over, stalls, underruns, dropped = (
+        after[key] - before[key] for key in ("overloads", "stalls", "underruns", "dropped")
+    )
     label = f"{voices} voices, {blocksize} frames, {seconds:g} s"
     if busy:
         label += f", {songs} songs analysed, {MESSAGES_A_SECOND} messages a second ({dropped} lost)"
-    figures = f"{sum(loads) / len(loads):.0%} | {after['worst_load']:.0%} | {over} | {underruns} | {theirs}"
+    worst = f"{after['worst_work']:.0%}, {after['worst_load']:.0%}"
+    figures = (
+        f"{sum(loads) / len(loads):.0%} | {worst} | {over} | {stalls} | {underruns} | {theirs} | {faults}"
+    )
     print(f"| {label} | {figures} | {'missed' if over else 'met'} |", flush=True)
+
+
+def _page_faults(daemon: Daemon) -> int:
+    """Of the daemon's real-time thread, which is the audio thread."""
+    threads = [
+        path.read_text().rpartition(")")[2].split()
+        for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/stat")
+    ]
+    (audio,) = (fields for fields in threads if int(fields[38]) == os.SCHED_FIFO)
+    return int(audio[7]) + int(audio[9])
 
 
 def _start_voices(client: Client, count: int) -> None:

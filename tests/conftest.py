@@ -4,7 +4,7 @@ import pytest
 import soundfile
 from hypothesis import settings
 
-from graingraph.control.worker import use_one_thread
+from graingraph.startup import use_one_thread
 from tests.support.daemon import Daemon
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)

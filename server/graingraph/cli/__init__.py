@@ -2,9 +2,9 @@
 
 
 def main() -> None:
-    from graingraph.control.worker import use_one_thread
+    from graingraph.startup import begin
 
-    use_one_thread()
+    begin()
     from graingraph.cli.app import run
 
     run()

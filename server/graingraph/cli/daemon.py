@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from graingraph import __version__
+from graingraph import __version__, startup
 from graingraph.cli import demo
 from graingraph.cli.console import log
 from graingraph.compiled import is_first_start
@@ -44,9 +44,9 @@ def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
         log.info("compiling the engine; this takes about a minute, and only the first time")
     rehearse()
     if first_start:
+        gc.collect()  # Compiling leaves a lot.
         jobs.ready.wait()
-    # A full collection would otherwise walk all that has been imported, for tens of milliseconds.
-    gc.freeze()
+    startup.end()
     give_back_freed_memory()
     sys.setswitchinterval(0.001)
     # Windows' default loop cannot watch a socket.

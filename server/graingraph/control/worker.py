@@ -15,6 +15,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+from graingraph import startup
 from graingraph.errors import Failure, OverLimit
 
 READY, PROGRESS, LOG, RESULT, FAILED = "ready", "progress", "log", "result", "failed"
@@ -24,15 +25,6 @@ TASK, CANCEL = "task", "cancel"
 Task = Callable[..., object]
 
 _REPORT_SECONDS = 0.1
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-
-
-def use_one_thread() -> None:
-    """Keep the numerical libraries, here and in child processes, off the audio thread's core.
-
-    It must be called before they are imported.
-    """
-    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
 
 
 def main(connection: Any) -> None:
@@ -40,7 +32,9 @@ def main(connection: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _give_way()
     logging.getLogger().addHandler(_Forwarder(connection))
+    startup.begin()
     _warm_up()
+    startup.end()
     with contextlib.suppress(EOFError, OSError):
         connection.send((READY, None))
         while True:

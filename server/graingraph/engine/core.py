@@ -46,7 +46,7 @@ class Engine:
             commands=Commands(rows=resident(_COMMANDS, COMMAND), written=cell(), read=cell()),
             schedule=Schedule(heap=resident(_COMMANDS, COMMAND)),
             limiter=new_limiter(channels),
-            meters=Meters(stopwatch=new_stopwatch()),
+            meters=Meters(stopwatch=new_stopwatch(), work_clock=new_stopwatch(working=True)),
             history=resident((_HISTORY, channels)),
             made=cell(),
             driver=cell(),

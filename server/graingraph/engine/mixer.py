@@ -33,15 +33,18 @@ _player_at = caster(Player)
 
 
 class Meters(Struct):
-    """A load is the time that a block took, over the time that it lasts."""
+    """A load is the time that a block took, over the time that it lasts. Its work is the processor's part."""
 
     load: float
     worst_load: float
-    overloads: int  # blocks with a load above 1
+    worst_work: float
+    overloads: int  # blocks whose work was above 1
+    stalls: int  # other blocks whose load was
     underruns: int  # as the device reports them
     blocksize: int
     origin: float  # when sample 0 would have been made, by the stopwatch, judging by the last block
     stopwatch: Stopwatch
+    work_clock: Stopwatch
 
 
 class Mixer(Struct):
@@ -82,12 +85,12 @@ def _callback(source: int, target: int, count: int, times: int, flags: int, driv
     fill(flat(out), 0.0)
     # While devices change, two may call at once. One gets silence; neither waits.
     if len(out) and load_acquire(mixer.driver) == driver.number and exchange(mixer.busy, 1) == 0:
-        began = seconds(mixer.meters.stopwatch)
+        began, worked = seconds(mixer.meters.stopwatch), seconds(mixer.meters.work_clock)
         mixer.meters.origin = began - mixer.bus.clock / mixer.bus.samplerate
         mixer.meters.underruns += (flags & _OUTPUT_UNDERFLOW) != 0
         _render(mixer, out)
         _fade(driver, out)
-        _measure(mixer.meters, began, len(out), mixer.bus.samplerate)
+        _measure(mixer.meters, began, worked, len(out), mixer.bus.samplerate)
         store_release(mixer.busy, 0)
     return 0
 
@@ -178,10 +181,13 @@ def _master(mixer: Mixer, block: Floats2D) -> None:
 
 
 @realtime
-def _measure(meters: Meters, began: float, count: int, samplerate: float) -> None:
+def _measure(meters: Meters, began: float, worked: float, count: int, samplerate: float) -> None:
     lasts = count / samplerate
+    work = (seconds(meters.work_clock) - worked) / lasts
     load = (seconds(meters.stopwatch) - began) / lasts
     meters.load += (load - meters.load) * min(1.0, lasts / _LOAD_SECONDS)
     meters.worst_load = max(meters.worst_load, load)
-    meters.overloads += load > 1
+    meters.worst_work = max(meters.worst_work, work)
+    meters.overloads += work > 1
+    meters.stalls += work <= 1 < load
     meters.blocksize = count

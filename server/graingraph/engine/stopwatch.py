@@ -1,4 +1,4 @@
-"""The system's monotonic clock, for compiled code."""
+"""The system's clocks, for compiled code."""
 
 import ctypes
 import sys
@@ -22,7 +22,8 @@ class Stopwatch(Struct):
     seconds_per_tick: float
 
 
-def new_stopwatch() -> Stopwatch:
+def new_stopwatch(*, working: bool = False) -> Stopwatch:
+    """A `working` one runs only while its thread does. Windows counts that too coarsely, so not there."""
     reading = resident(2, np.int64)
     if sys.platform == "win32":
         frequency = ctypes.c_int64()
@@ -30,7 +31,8 @@ def new_stopwatch() -> Stopwatch:
         function, first = ctypes.windll.kernel32.QueryPerformanceCounter, reading.ctypes.data
         tick = 1 / frequency.value
     else:
-        function, first, tick = ctypes.CDLL(None).clock_gettime, time.CLOCK_MONOTONIC, 1.0
+        first = time.CLOCK_THREAD_CPUTIME_ID if working else time.CLOCK_MONOTONIC
+        function, tick = ctypes.CDLL(None).clock_gettime, 1.0
     address = ctypes.cast(function, ctypes.c_void_p).value
     return Stopwatch(
         function=address, first=first, second=reading.ctypes.data, reading=reading, seconds_per_tick=tick

@@ -28,7 +28,9 @@ STATUS = {
     "gain": "The master gain",
     "recording": "1 while the output is being recorded",
     "worst_load": "The highest load of any one block",
-    "overloads": "Blocks that took longer to make than they last",
+    "worst_work": "The same in processor time, without any wait for the system",
+    "overloads": "Blocks that took more processor time than they last",
+    "stalls": "Other blocks that were late, because the system held the audio thread up",
     "dropped": "Packets that came too fast to be read",
 }
 
@@ -50,7 +52,9 @@ def _status(request: Request) -> None:
         "gain": server.gain,
         "recording": int(server.takes.running),
         "worst_load": meters.worst_load,
+        "worst_work": meters.worst_work,
         "overloads": meters.overloads,
+        "stalls": meters.stalls,
         "dropped": server.dropped,
     }
     request.reply("status", *chain.from_iterable((key, status[key]) for key in STATUS))
