@@ -21,9 +21,9 @@ from benchmarks.sounds import recordings, write_medley
 from benchmarks.splices import RATE, splices
 from graingraph.analysis.structure.pipeline import find_structure
 from graingraph.analysis.structure.result import DETAILS
-from graingraph.control.worker import use_one_thread
 from graingraph.files.decode import decode
 from graingraph.files.structures import structure_of
+from graingraph.startup import use_one_thread
 
 # The analysis's constants were chosen with other seeds, and with only the first two of these forms.
 FORMS = ("ABAB", "ABACAB", "ABCAB", "ABCBA", "ABACABA", "ABCDBC", "AABA", "ABCACB")
