@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import typer
+from graingraph.analysis.timbre.settings import MAP_KEYS
 
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.cli.app import app
@@ -32,6 +33,10 @@ def files() -> dict[str, str]:
         _commands("buffer"),
         "The keys of `load`, and of `--set`:",
         _parameters(LOAD_KEYS),
+        "## Maps",
+        _commands("map"),
+        "The keys of `new`, and of `--set`:",
+        _parameters(MAP_KEYS),
         "## Voices",
         _commands("voice"),
         "Each parameter has the address `/voice/<name>/<parameter>`. Every kind has these:",
@@ -72,6 +77,8 @@ def _shown(value: object) -> str:
 def _range(parameter: Parameter) -> str:
     if parameter.type == "text":
         return ", ".join(parameter.choices) or "a name"
+    if parameter.type == "points":
+        return "pairs, each 0 to 1"
     between = "or" if parameter.type == "switch" else "to"
     return f"{_shown(parameter.low)} {between} {_shown(parameter.high)} {parameter.unit}".strip()
 

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
+from graingraph import limits
 from graingraph.errors import BadArgument, quoted, suggestion
 
 Value = float | int | str
@@ -14,10 +16,13 @@ _WORDS = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 
 @dataclass(frozen=True)
 class Parameter:
-    """One named value. A switch is 0 or 1; text with `choices` is one of them."""
+    """One named value. A switch is 0 or 1; text with `choices` is one of them.
+
+    Points are x y pairs. Their value is those numbers as text, which `numbers_in` reads.
+    """
 
     name: str
-    type: Literal["float", "int", "switch", "text"]
+    type: Literal["float", "int", "switch", "text", "points"]
     default: Value
     help: str
     low: float = 0
@@ -29,10 +34,35 @@ class Parameter:
         """The value that `raw` stands for, clamped to the range."""
         if self.type == "text":
             return self._choice(raw)
+        if self.type == "points":
+            return self._points(raw)
         number = min(max(as_number(raw, self.name), self.low), self.high)
         if self.type == "switch":
             return int(number >= 0.5)
         return round(number) if self.type == "int" else float(number)
+
+    def arguments(self, value: Value) -> tuple[Value, ...]:
+        """A value as it goes in a message."""
+        return tuple(numbers_in(str(value))) if self.type == "points" else (value,)
+
+    def _points(self, raw: object) -> str:
+        words = (
+            raw.replace(",", " ").split()
+            if isinstance(raw, str)
+            else raw
+            if isinstance(raw, tuple)
+            else [raw]
+        )
+        numbers = [min(max(as_number(word, self.name), self.low), self.high) for word in words]
+        if numbers == [0]:  # For clients that cannot send a message without arguments.
+            return ""
+        if len(numbers) % 2 or 0 < len(numbers) < 6:
+            raise BadArgument(
+                f"{self.name} needs x and y for at least three corners, or nothing to turn it off"
+            )
+        # A drawn outline may have more corners than a reply can hold.
+        step = 2 * math.ceil(len(numbers) / 2 / limits.REGION_CORNERS) or 2
+        return " ".join(f"{x:.7g} {y:.7g}" for x, y in zip(numbers[::step], numbers[1::step], strict=True))
 
     def _choice(self, raw: object) -> str:
         text = as_text(raw, self.name)
@@ -68,6 +98,10 @@ class Table:
         return {name: self[name].parse(raw) for name, raw in pairs}
 
 
+def numbers_in(text: str) -> list[float]:
+    return [float(word) for word in text.split()]
+
+
 def as_number(raw: object, name: str) -> float:
     """Any numeric type, a boolean, or a number written as text."""
     number = math.nan
@@ -95,7 +129,7 @@ def as_text(raw: object, name: str) -> str:
 def as_pairs(
     arguments: Sequence[object], widths: Mapping[str, int] | None = None
 ) -> list[tuple[str, object]]:
-    """Split `k v k v…`. A key in `widths` takes that many values, as a tuple."""
+    """Split `k v k v…`. A key in `widths` takes that many values as a tuple; with 0, all the numbers."""
     pairs: list[tuple[str, object]] = []
     at = 0
     while at < len(arguments):
@@ -104,6 +138,13 @@ def as_pairs(
             raise BadArgument(f"expected a parameter's name, not {quoted(key)}; send name value pairs")
         key = key.removeprefix(":")
         width = (widths or {}).get(key, 1)
+        if width == 0:
+            numbers = tuple(
+                takewhile(lambda value: not str(value).lstrip(":")[:1].isalpha(), arguments[at + 1 :])
+            )
+            pairs.append((key, numbers[0] if len(numbers) == 1 else numbers))
+            at += 1 + len(numbers)
+            continue
         values = tuple(arguments[at + 1 : at + 1 + width])
         if len(values) < width:
             raise BadArgument(f"{quoted(key)} lacks a value; send name value pairs")

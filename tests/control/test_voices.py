@@ -54,7 +54,7 @@ def test_numbers_of_any_kind_are_taken_and_clamped(playing, sent, kept):
         (("/voice/v/gain",), BadArgument, "send /voice/v/gain value"),
         (("/voice/v/query", 0.5), BadArgument, "start end"),
         (("/voice/v/treshold", 0.3), UnknownAddress, "did you mean 'threshold'"),
-        (("/voice/v/phase", 1), UnknownAddress, "a looper has no 'phase'"),
+        (("/voice/v/phase", 1), UnknownAddress, "the looper has no 'phase'"),
         (("/voice/w/gain", 1), NotFound, "no voice 'w'"),
         (("/voice/v/new", "loper", "b"), BadArgument, "did you mean 'looper'"),
         (("/voice/v/new", "montage", "bb"), NotFound, "did you mean 'b'"),

@@ -117,7 +117,7 @@ class Daemon:
     def reset(self):
         """Free everything, for the next test."""
         with Client(self.port) as client:
-            for verb in ("/server/panic", "/voice/*/free", "/buffer/*/free"):
+            for verb in ("/server/panic", "/voice/*/free", "/map/*/free", "/buffer/*/free"):
                 client.request(verb)
             client.send("/server/gain", 1)
             client.sync()

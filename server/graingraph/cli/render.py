@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,9 @@ from graingraph.parameters import Value
 
 if TYPE_CHECKING:
     from graingraph.arrays import Floats2D
+    from graingraph.files.atlas import Atlas
+    from graingraph.files.decode import Sound
+    from graingraph.files.recording import Recording
     from graingraph.voices.base import Voice
 
 
@@ -44,10 +47,9 @@ def render(
     path, trace_path = output_path(output, suffixes=FORMATS), None if trace is None else output_path(trace)
     if len({path, trace_path, find_file(source)}) < 3:
         raise BadArgument("the source, the output and the trace must be different files")
-    recording = load(source, analysis_pairs)
-    sound = recording.sound
+    sound, played = _prepare(kind, source, analysis_pairs)
     studio, frames = Studio(sound.samplerate, sound.channels), max(1, round(seconds * sound.samplerate))
-    studio.add(kind, recording, values, trace=trace_path is not None)
+    studio.add(kind, played, values, trace=trace_path is not None)
 
     def blocks() -> Iterator["Floats2D"]:
         with progress_line("rendering") as progress:
@@ -62,18 +64,35 @@ def render(
             temporary.write_text(json.dumps({"version": 1, "jumps": studio.jumps}) + "\n", encoding="utf-8")
 
 
+def _prepare(
+    kind: type["Voice[Any]"], source: str, pairs: list[tuple[str, str]]
+) -> tuple["Sound", "Recording | Atlas"]:
+    from graingraph.analysis.settings import LOAD_KEYS
+    from graingraph.analysis.timbre.settings import MapSettings
+    from graingraph.files.atlas import atlas_of
+
+    settings = MapSettings.parse(pair for pair in pairs if pair[0] not in LOAD_KEYS)
+    recording = load(source, [pair for pair in pairs if pair[0] in LOAD_KEYS])
+    if kind.source_noun == "buffer":
+        return recording.sound, recording
+    with progress_line("mapping") as progress:
+        return recording.sound, atlas_of(recording.sound, settings=settings, progress=progress)
+
+
 def _sort_settings(
-    kind: type["Voice"], pairs: list[tuple[str, str]]
+    kind: type["Voice[Any]"], pairs: list[tuple[str, str]]
 ) -> tuple[dict[str, Value], list[tuple[str, str]]]:
     """The voice's values, and the analysis' pairs."""
     from graingraph.analysis.settings import LOAD_KEYS
+    from graingraph.analysis.timbre.settings import MAP_KEYS
 
-    known = [*(parameter.name for parameter in (*kind.parameters, *LOAD_KEYS)), *kind.groups]
+    others = [key.name for key in (*LOAD_KEYS, *(MAP_KEYS if kind.source_noun == "map" else ()))]
+    known = [*(parameter.name for parameter in kind.parameters), *kind.groups, *others]
     own: list[tuple[str, object]] = []
     for key, text in pairs:
         if key not in known:
             raise BadArgument(
-                f"a {kind.kind} has no {quoted(key)}{suggestion(key, known, 'it has: ' + ', '.join(known))}"
+                f"the {kind.kind} has no {quoted(key)}{suggestion(key, known, 'it has: ' + ', '.join(known))}"
             )
         if key in kind.groups:
             parts = tuple(re.split(r"[\s,]+", text.strip()))
@@ -85,4 +104,4 @@ def _sort_settings(
     values, errors = kind.parse(own)
     if errors:
         raise errors[0]
-    return values, [pair for pair in pairs if pair[0] in LOAD_KEYS]
+    return values, [pair for pair in pairs if pair[0] in others and pair[0] not in kind.parameters]

@@ -4,13 +4,19 @@ import re
 from typing import NamedTuple
 
 from graingraph.control.commands import buffer, server, voice
+from graingraph.control.commands import map as timbre_map
 from graingraph.control.patterns import is_pattern, matching
 from graingraph.control.request import Command
 from graingraph.control.server import Server
 from graingraph.errors import BadArgument, NotFound, UnknownAddress, quoted, suggestion
 from graingraph.voices import KINDS
 
-NOUNS = {"server": server.COMMANDS, "buffer": buffer.COMMANDS, "voice": voice.COMMANDS}
+NOUNS = {
+    "server": server.COMMANDS,
+    "buffer": buffer.COMMANDS,
+    "map": timbre_map.COMMANDS,
+    "voice": voice.COMMANDS,
+}
 
 _NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _ANY_PARAMETER = {
@@ -38,15 +44,10 @@ def resolve(state: Server, address: str) -> tuple[list[Target], Command]:
         raise _unknown_verb(nouns[0], parts[-1]) if nouns else _wrong_shape(address)
     targets = []
     for noun, found in commands.items():
-        for name in (
-            [""]
-            if noun == "server"
-            else matching(parts[1], state.voices if noun == "voice" else state.buffers)
-        ):
-            own = voice.parameters_of(state.voices[name].kind) if noun == "voice" else {}
-            targets += [
-                Target(noun, name, c) for verb in found if (c := NOUNS[noun].get(verb) or own.get(verb))
-            ]
+        names = state.voices if noun == "voice" else state.sources(noun)
+        for name in [""] if noun == "server" else matching(parts[1], names):
+            own = voice.commands_of(state.voices[name].kind) if noun == "voice" else NOUNS[noun]
+            targets += [Target(noun, name, own[verb]) for verb in found if verb in own]
     if not targets and parts[1] != "*":
         raise NotFound(f"nothing matches {quoted(address)}; /server/list shows what there is")
     return targets, next(iter(next(iter(commands.values())).values()))
@@ -69,16 +70,16 @@ def _exact(state: Server, address: str, parts: list[str]) -> Target:
     name = parts[1] if len(parts) == 3 else ""
     if noun != "server" and not _NAME.fullmatch(name):
         raise BadArgument(f"{quoted(name)} cannot be a name; use up to 64 of A-Z, a-z, 0-9, _ and -")
-    if command := NOUNS[noun].get(verb):
+    if (command := NOUNS[noun].get(verb)) and not command.kinds:
         return Target(noun, name, command)
-    if noun != "voice" or (verb not in _ANY_PARAMETER and not state.voices.get(name)):
+    if noun != "voice" or (not command and verb not in _ANY_PARAMETER and not state.voices.get(name)):
         raise _unknown_verb(noun, verb)
     kind = state.voices[name].kind
-    if command := voice.parameters_of(kind).get(verb):
+    if command := voice.commands_of(kind).get(verb):
         return Target(noun, name, command)
-    known = [*voice.parameters_of(kind), *NOUNS[noun]]
+    known = list(voice.commands_of(kind))
     hint = suggestion(verb, known, f"it has: {', '.join(known)}")
-    raise UnknownAddress(f"a {kind.kind} has no {quoted(verb)}{hint}")
+    raise UnknownAddress(f"the {kind.kind} has no {quoted(verb)}{hint}")
 
 
 def _unknown_verb(noun: str, verb: str) -> UnknownAddress:
@@ -90,7 +91,7 @@ def _unknown_verb(noun: str, verb: str) -> UnknownAddress:
 
 def _wrong_shape(address: str) -> UnknownAddress:
     noun, *rest = address.removeprefix("/").split("/", 1)
-    shapes = "addresses are /server/<verb>, /buffer/<name>/<verb> and /voice/<name>/<verb or parameter>"
+    shapes = "addresses are /server/<verb>, and /buffer, /map or /voice followed by /<name>/<verb>"
     near = (
         []
         if noun in NOUNS

@@ -12,7 +12,10 @@ _POSITION_SECONDS = 1 / 20
 
 def parameter_message(slot: Slot, name: str) -> Message:
     members = slot.kind.groups.get(name, (name,))
-    return Message(f"/voice/{slot.name}/{name}", tuple(slot.values[member] for member in members))
+    return Message(
+        f"/voice/{slot.name}/{name}",
+        tuple(v for member in members for v in slot.kind.parameters[member].arguments(slot.values[member])),
+    )
 
 
 def notices(slot: Slot) -> list[Message]:

@@ -39,7 +39,7 @@ def rehearse() -> None:
     studio, recording = Studio(_RATE, 1), _stand_in()
     for kind in KINDS.values():
         kind.compile()
-        if not kind.needs_structure({}):
+        if kind.source_noun == "buffer" and not kind.needs_structure({}):
             studio.add(kind, recording, {})
     studio.render(0.001)
     seconds(new_stopwatch())

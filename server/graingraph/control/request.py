@@ -43,6 +43,9 @@ class Request(NamedTuple):
     def reply(self, verb: str, *arguments: Value) -> None:
         self.send(Message(self.address_of(verb), arguments))
 
+    def progress(self, done: float) -> None:
+        self.reply("progress", float(done))
+
     async def reply_in_pages(self, values: Sequence[Value], row: int = 1) -> Outcome:
         for number, page in enumerate(pages(self.address, values, row), 1):
             self.send(page)
@@ -81,6 +84,7 @@ class Command:
     silent: bool = False  # it sets parameters, and has no `/done`
     ahead: bool = False  # in a timed bundle it runs early, with the request's `time`
     slow: bool = False  # it always waits for something
+    kinds: tuple[str, ...] = ()  # the only kinds of voice that have it
     zero_counts: bool = False  # a lone 0 or 1 is a value for it, not a button
 
     @cached_property
@@ -91,7 +95,7 @@ class Command:
     @cached_property
     def counts(self) -> tuple[int, int | None]:
         """The least and the most arguments."""
-        least = len(self.usage.split("[")[0].replace("k v…", "").split())
+        least = len(self.usage.split("[")[0].replace("k v…", "").replace("x y…", "").split())
         return least, None if "…" in self.usage else len(self.usage.split())
 
 

@@ -5,12 +5,15 @@ import contextlib
 import logging
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from graingraph.control.buffers import Buffer, Buffers
 from graingraph.control.events import Announcer
 from graingraph.control.jobs import Jobs
+from graingraph.control.maps import Map, Maps
 from graingraph.control.messages import Message, Peer
 from graingraph.control.slots import QUICK_FADE, Slot, Slots
+from graingraph.control.sources import Source, Sources
 from graingraph.control.structures import Structures
 from graingraph.control.subscribers import Subscribers
 from graingraph.control.takes import Takes
@@ -43,6 +46,7 @@ class Server:
         self.engine, self.output, self.jobs = engine, output, jobs
         self.clock = SampleClock(engine)
         self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
+        self.maps = Maps(jobs, self._source_changed)
         self.structures = Structures(jobs, self._structure_ended)
         self.voices = Slots(engine, self.structures)
         self.takes = Takes(engine, output_dir)
@@ -68,10 +72,13 @@ class Server:
         self.gain, self._gain_time = gain, max(time, self._gain_time)
         self.engine.write(self.engine.mixer, "gain", gain, self._gain_time)
 
-    def free_buffer(self, buffer: Buffer, time: int) -> None:
-        buffer.freed = True
-        self._buffer_changed(buffer, time)
-        self.buffers.free(buffer)
+    def sources(self, noun: str) -> Sources[Any]:
+        return self.maps if noun == Map.noun else self.buffers
+
+    def free_source(self, source: Source[Any], time: int) -> None:
+        source.freed = True
+        self._source_changed(source, time)
+        self.sources(source.noun).free(source)
 
     def panic(self) -> None:
         self.scheduled.clear()
@@ -99,9 +106,13 @@ class Server:
             log.info("recorded %.1f s to %s", recorder.seconds, quoted(recorder.path))
         await self.output.close()
 
-    def _buffer_changed(self, buffer: Buffer, time: int = AT_ONCE) -> None:
-        self._announce_ends(self.voices.follow(buffer, time))
-        self.structures.keep_only({self.buffers[name].recording for name in self.buffers})
+    def _source_changed(self, source: Source[Any], time: int = AT_ONCE) -> None:
+        self._announce_ends(self.voices.follow(source, time))
+
+    def _buffer_changed(self, buffer: Buffer) -> None:
+        self._source_changed(buffer)
+        self.maps.follow(buffer)
+        self.structures.keep_only({other.content for other in self.buffers.all()})
 
     def _structure_ended(self, recording: Recording) -> None:
         self._announce_ends(self.voices.follow_structure(recording))

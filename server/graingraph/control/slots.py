@@ -1,22 +1,23 @@
 """The named voices. Messages change what each should be; `commit` then brings the engine in line.
 
-So any number of changes between two commits cost one, and a voice can be set up before its buffer is ready.
+So any number of changes between two commits cost one, and a voice can be set up before its source is ready.
 """
 
 import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from graingraph import limits
-from graingraph.control.buffers import Buffer
 from graingraph.control.messages import Peer
+from graingraph.control.sources import Source
 from graingraph.control.structures import Structures
 from graingraph.engine.core import Engine
 from graingraph.engine.rings import AT_ONCE
 from graingraph.errors import NotFound, OverLimit, quoted, suggestion
 from graingraph.files.recording import Recording
 from graingraph.parameters import Value
-from graingraph.voices.base import Voice
+from graingraph.voices.base import Gestures, Voice
 
 QUICK_FADE = 0.05
 _FADING_EACH = 4
@@ -27,15 +28,16 @@ log = logging.getLogger(__name__)
 @dataclass(eq=False)
 class Slot:
     name: str
-    kind: type[Voice]
-    buffer: Buffer
+    kind: type[Voice[Any]]
+    source: Source[Any]
     values: dict[str, Value]
-    # What is sounding, and from where. It lags behind the fields above while a buffer loads.
-    voice: Voice | None = None
-    sounding: Buffer | None = None
+    # What is sounding, and from where. It lags behind the fields above while a source loads.
+    voice: Voice[Any] | None = None
+    sounding: Source[Any] | None = None
     # Not yet committed.
     changed: dict[str, Value] = field(default_factory=dict)
     seek: float | None = None
+    gestures: Gestures = field(default_factory=Gestures)
     time: int = AT_ONCE
     renewed: bool = False
     # The parameters that subscribers have not been told of, and who changed each.
@@ -49,7 +51,7 @@ class Slots:
         self._engine, self._structures = engine, structures
         self._by_name: dict[str, Slot] = {}
         self._dirty: dict[Slot, None] = {}
-        self._fading: list[Voice] = []
+        self._fading: list[Voice[Any]] = []
 
     def __len__(self) -> int:
         return len(self._by_name)
@@ -72,25 +74,27 @@ class Slots:
     def new(
         self,
         name: str,
-        kind: type[Voice],
-        buffer: Buffer,
+        kind: type[Voice[Any]],
+        source: Source[Any],
         values: Mapping[str, Value],
         time: int,
         author: Peer,
     ) -> bool:
         """Return whether the voice is another than before; if not, only `values` were applied."""
         slot = self._by_name.get(name)
-        if slot and slot.kind is kind and slot.buffer is buffer:
+        if slot and slot.kind is kind and slot.source is source:
             values = {"play": 1, **values} if slot.panicked else values
             self.change(slot, {k: v for k, v in values.items() if v != slot.values[k]}, time, author)
             return False
         if slot is None:
             if len(self) >= limits.VOICES:
                 raise OverLimit(f"there are {limits.VOICES} voices already; free one")
-            slot = self._by_name[name] = Slot(name, kind, buffer, {})
-        slot.kind, slot.buffer, slot.changed, slot.seek = kind, buffer, {}, None
+            slot = self._by_name[name] = Slot(name, kind, source, {})
+        if slot.kind is not kind:
+            slot.gestures = Gestures()
+        slot.kind, slot.source, slot.changed, slot.seek = kind, source, {}, None
         slot.renewed, slot.panicked = True, False
-        slot.values = {**kind.parameters.defaults(), **values, "source": buffer.name}
+        slot.values = {**kind.parameters.defaults(), **values, "source": source.name}
         slot.authors = dict.fromkeys(slot.values, author)
         self._touch(slot, time)
         return True
@@ -109,6 +113,12 @@ class Slots:
         slot.seek = position
         self._touch(slot, time)
 
+    def gestures(self, slot: Slot, time: int) -> Gestures:
+        """For the caller to change."""
+        slot.gestures.fresh = True
+        self._touch(slot, time)
+        return slot.gestures
+
     def free(self, slot: Slot, time: int = AT_ONCE) -> None:
         self._retire(slot, time)
         self._dirty.pop(slot, None)
@@ -121,18 +131,23 @@ class Slots:
                 self.change(slot, {"play": 0}, AT_ONCE, None)
                 slot.panicked = True
             slot.changed.update(play=0, fade=min(float(slot.values["fade"]), QUICK_FADE))
+            slot.gestures = Gestures(fresh=True)
             self._touch(slot, AT_ONCE)
+        self.commit()
+        for slot in self.all():
+            if slot.voice:
+                slot.voice.hush()
         self._hurry(self._fading)
 
-    def follow(self, buffer: Buffer, time: int = AT_ONCE) -> list[Slot]:
-        """React to a buffer's new recording, or its end. Return the voices that end with it."""
+    def follow(self, source: Source[Any], time: int = AT_ONCE) -> list[Slot]:
+        """React to a source's new content, or its end. Return the voices that end with it."""
         ended = []
         for slot in self.all():
-            if buffer.freed and slot.sounding is buffer:
+            if source.freed and slot.sounding is source:
                 self._retire(slot, time)
-            if slot.buffer is not buffer:
+            if slot.source is not source:
                 continue
-            if not buffer.freed:
+            if not source.freed:
                 self._dirty[slot] = None
             elif not self._fall_back(slot):
                 self.free(slot, time)
@@ -143,7 +158,7 @@ class Slots:
         """React to the end of a search for a recording's structure. Return the voices that end with it."""
         ended = []
         for slot in self.all():
-            if slot.buffer.recording is not recording or not slot.kind.needs_structure(slot.values):
+            if slot.source.content is not recording or not slot.kind.needs_structure(slot.values):
                 continue
             if self._structures.known(recording):
                 self._dirty[slot] = None
@@ -174,21 +189,21 @@ class Slots:
         self._dirty[slot] = None
 
     def _commit(self, slot: Slot) -> None:
-        voice, recording = slot.voice, slot.buffer.recording
+        voice, content = slot.voice, slot.source.content
         current = (
             voice is not None
             and type(voice) is slot.kind
-            and voice.recording is recording
+            and voice.source is content
             and not slot.renewed
             and all(voice.values[name] == slot.values[name] for name in slot.kind.rebuilding)
         )
-        structure = self._structures.known(recording)
-        if recording and slot.buffer.ready:
+        structure = self._structures.known(content)
+        if content and slot.source.ready:
             if structure is None and slot.kind.needs_structure(slot.values):
-                if recording is not slot.unstructured:
-                    self._structures.search(recording)
+                if content is not slot.unstructured:
+                    self._structures.search(content)
             elif not current and self._has_room(slot):
-                self._replace(slot, slot.kind(self._engine, recording, slot.values, slot.name, structure))
+                self._replace(slot, slot.kind(self._engine, content, slot.values, slot.name, structure))
                 return
             elif not current:
                 self._dirty[slot] = None
@@ -199,21 +214,26 @@ class Slots:
             live = {k: v for k, v in slot.changed.items() if k in voice.parameters and k not in held}
             voice.update(live, slot.time)
             if current:
-                slot.sounding = slot.buffer
-                _adopt_derived(slot, voice)
+                slot.sounding = slot.source
                 if slot.seek is not None:
                     voice.seek(slot.seek, slot.time)
                     slot.seek = None
+                _adopt_derived(slot, voice)
+            if slot.gestures.fresh:
+                _perform(slot, voice)
         slot.changed = {}
 
-    def _replace(self, slot: Slot, voice: Voice) -> None:
+    def _replace(self, slot: Slot, voice: Voice[Any]) -> None:
         if slot.seek is not None:
             voice.seek(slot.seek)
         if slot.voice:
             slot.changed["fade"] = slot.values["fade"]
+        _perform(slot, voice)
+        if type(slot.voice) is slot.kind:
+            voice.run_up()
         self._retire(slot, slot.time)
         voice.start(slot.time)
-        slot.voice, slot.sounding = voice, slot.buffer
+        slot.voice, slot.sounding = voice, slot.source
         _adopt_derived(slot, voice)
         slot.changed, slot.seek, slot.renewed = {}, None, False
 
@@ -229,7 +249,7 @@ class Slots:
         """Give up on what the voice should become, if something is still sounding."""
         if slot.voice is None or slot.sounding is None:
             return False
-        slot.kind, slot.buffer, slot.values = type(slot.voice), slot.sounding, dict(slot.voice.values)
+        slot.kind, slot.source, slot.values = type(slot.voice), slot.sounding, dict(slot.voice.values)
         slot.changed = {k: v for k, v in slot.changed.items() if k in slot.values and k != "source"}
         slot.values.update(slot.changed)
         slot.authors, slot.renewed = dict.fromkeys(slot.values), False
@@ -242,13 +262,18 @@ class Slots:
         self._hurry(own[: 2 - _FADING_EACH] + self._fading[: -limits.VOICES])
         return self._engine.has_room and len(own) < _FADING_EACH
 
-    def _hurry(self, voices: list[Voice]) -> None:
+    def _hurry(self, voices: list[Voice[Any]]) -> None:
         for voice in voices:
             self._engine.hurry(voice.number, QUICK_FADE)
 
 
-def _adopt_derived(slot: Slot, voice: Voice) -> None:
+def _adopt_derived(slot: Slot, voice: Voice[Any]) -> None:
     """Take over the parameters that the voice has set by itself, so that clients see them."""
     slot.values.update(voice.derived)
     slot.authors.update(dict.fromkeys(voice.derived))
     voice.derived.clear()
+
+
+def _perform(slot: Slot, voice: Voice[Any]) -> None:
+    voice.perform(slot.gestures, slot.time)
+    slot.gestures.triggers, slot.gestures.fresh = [], False

@@ -34,8 +34,8 @@ class Structures:
     def running(self) -> int:
         return len(self._searches)
 
-    def known(self, recording: Recording | None) -> Structure | None:
-        return self._known.get(recording) if recording else None
+    def known(self, content: object) -> Structure | None:
+        return self._known.get(content) if isinstance(content, Recording) else None
 
     def search(self, recording: Recording) -> _Search:
         """Begin, unless that has been done. The worker gets the samples, as the file may have gone."""

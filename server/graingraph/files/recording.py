@@ -24,6 +24,14 @@ class Recording:
     analysis: Analysis
 
     @property
+    def samplerate(self) -> int:
+        return self.sound.samplerate
+
+    @property
+    def channels(self) -> int:
+        return self.sound.channels
+
+    @property
     def nbytes(self) -> int:
         return sum(value.nbytes for _, value in cache.leaves(self) if isinstance(value, np.ndarray))
 

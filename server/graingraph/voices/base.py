@@ -4,8 +4,9 @@ import ctypes
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from numba import types
 
@@ -25,6 +26,8 @@ JUMP = 1  # the code of a kernel's event, with the samples that it left and land
 NO_SEEK = -1.0
 SHORTEST_FADE = 0.002
 FROM_NAME = -1
+# What a kernel reports: every jump, for a trace, or the events for subscribers.
+TRACE, LIVE = 1, 2
 
 COMMON = (
     Parameter("play", "switch", 1, "Sound, or fade out and hold the place"),
@@ -43,7 +46,7 @@ COMMON = (
         -1,
         2**31 - 1,
     ),
-    Parameter("source", "text", "", "The buffer to play; a change crossfades"),
+    Parameter("source", "text", "", "The buffer or map to play; a change crossfades"),
 )
 THRESHOLD = Parameter("threshold", "float", 0.25, "Largest distance across a link")
 LEVEL_TOLERANCE = Parameter(
@@ -56,7 +59,7 @@ NO_SECTION = -1
 _SECTION_NUMBERS = {letter(label): label for label in range(MOST_DETAIL)}
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
-_PLAYER_SETTINGS = ("play", "gain", "pan", "out", "rate", "fade")
+PLAYER_SETTINGS = ("play", "gain", "pan", "out", "rate", "fade")
 
 
 def section(help: str) -> Parameter:
@@ -75,36 +78,56 @@ POSITION = Event("position", ("position",), "Where the voice is playing, 20 time
 JUMP_EVENT = Event("jump", ("from", "to"), "The voice has jumped between two positions")
 
 
-class Voice(ABC):
-    """One kind of voice on one recording, from its start to the end of its last fade.
+@dataclass
+class Gestures:
+    """What is played on a voice besides its parameters."""
+
+    touches: dict[Value, tuple[float, float, float]] = field(default_factory=dict)  # x, y and pressure
+    triggers: list[float] = field(default_factory=list)  # seconds, of those that are yet to begin
+    fresh: bool = False
+
+
+class Playable(Protocol):
+    @property
+    def samplerate(self) -> int: ...
+    @property
+    def channels(self) -> int: ...
+
+
+Content = TypeVar("Content", bound=Playable)
+
+
+class Voice(ABC, Generic[Content]):
+    """One kind of voice on one source, from its start to the end of its last fade.
 
     A subclass builds the state that its kernel works on, and turns parameters into writes to it.
     """
 
     kind: ClassVar[str]
     summary: ClassVar[str]
+    source_noun: ClassVar[str]
     parameters: ClassVar[Table]
     events: ClassVar[tuple[Event, ...]]
     # Names that set several parameters at once.
     groups: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     # Parameters that a running kernel cannot take: a change crossfades to a new voice.
     rebuilding: ClassVar[frozenset[str]] = frozenset()
+    player_settings: ClassVar[tuple[str, ...]] = PLAYER_SETTINGS
     state_type: ClassVar[type[Struct]]
     kernel: ClassVar["staticmethod[[Any, Line, int], None]"]
 
     def __init__(
         self,
         engine: Engine,
-        recording: Recording,
+        source: Content,
         values: Mapping[str, Value],
         name: str = "",
         structure: Structure | None = None,
     ) -> None:
-        self.engine, self.recording, self.name = engine, recording, name
+        self.engine, self.source, self.name = engine, source, name
         self.structure = structure
-        self.derived: dict[
-            str, Value
-        ] = {}  # parameters that the voice has set by itself, for control to take
+        # The parameters that the voice has set by itself, for control to take over.
+        self.derived: dict[str, Value] = {}
         self.values = {**self.parameters.defaults(), **values}
         # The latest of the events that describe a state, such as the loop; and those not yet sent.
         self.notices: dict[str, tuple[Value, ...]] = {}
@@ -112,12 +135,11 @@ class Voice(ABC):
         self.number = 0
         self._time = self._last_time = AT_ONCE
         self._due: dict[tuple[int, str], int] = {}
-        sound = recording.sound
         self.state = self.prepare()
         self.player = new_player(
-            self.compile().address, self.state, sound.samplerate, sound.channels, engine.channels
+            self.compile().address, self.state, source.samplerate, source.channels, engine.channels
         )
-        self.player.line.reporting = JUMP_EVENT in self.events
+        self.player.line.reporting = self.reporting
         self.update(self.values)
 
     @classmethod
@@ -144,6 +166,12 @@ class Voice(ABC):
         return values, errors
 
     @classmethod
+    def widths(cls) -> dict[str, int]:
+        """For `as_pairs`."""
+        lists = {parameter.name: 0 for parameter in cls.parameters if parameter.type == "points"}
+        return lists | {group: len(members) for group, members in cls.groups.items()}
+
+    @classmethod
     def grouped(cls, group: str, values: dict[str, Value]) -> dict[str, Value]:
         """A chance to adjust the values that were given together as `group`."""
         return values
@@ -165,24 +193,30 @@ class Voice(ABC):
     def go_to(self, position: float) -> None:
         """Move to a position 0–1, by calls of `write`."""
 
-    @property
     @abstractmethod
-    def sample(self) -> int:
-        """Where in the recording the voice is now."""
-
-    def warm_up(self) -> None:  # noqa: B027
-        """Do what would otherwise burden the audio thread's first block."""
-
     def describe(self, code: int, first: float, second: float) -> tuple[str, tuple[Value, ...]]:
         """The name and the arguments of one of the kernel's events."""
-        return JUMP_EVENT.name, (self._share(first), self._share(second))
-
-    def _share(self, sample: float) -> float:
-        return min(max(sample / len(self.recording.sound.samples), 0.0), 1.0)
 
     @property
+    @abstractmethod
     def position(self) -> float:
-        return self._share(self.sample)
+        """Where in its recording the voice is now, 0–1."""
+
+    @property
+    def reporting(self) -> int:
+        return LIVE if JUMP_EVENT in self.events else 0
+
+    def warm_up(self) -> None:
+        """Do what would otherwise burden the audio thread's first block."""
+
+    def run_up(self) -> None:
+        """Be in full swing from the first sample, to take over from a voice of this kind."""
+
+    def perform(self, gestures: Gestures, time: int) -> None:
+        """Follow the fingers, and begin the triggers."""
+
+    def hush(self) -> None:
+        """In a panic, stop whatever `play` 0 does not."""
 
     @property
     def seed(self) -> int:
@@ -204,7 +238,7 @@ class Voice(ABC):
     def update(self, changed: Mapping[str, Value], time: int = AT_ONCE) -> None:
         self.values.update(changed)
         self._time = time
-        self.forward(changed, self.player, _PLAYER_SETTINGS)
+        self.forward(changed, self.player, self.player_settings)
         self.apply(changed)
 
     def seek(self, position: float, time: int = AT_ONCE) -> None:
@@ -234,3 +268,28 @@ class Voice(ABC):
     def notify(self, event: str, *arguments: Value) -> None:
         self.notices[event] = arguments
         self.unsent.add(event)
+
+
+class BufferVoice(Voice[Recording]):
+    """A voice that travels through one recording."""
+
+    source_noun = "buffer"
+
+    @property
+    def recording(self) -> Recording:
+        return self.source
+
+    @property
+    @abstractmethod
+    def sample(self) -> int:
+        """Where in the recording the voice is now."""
+
+    @property
+    def position(self) -> float:
+        return self._share(self.sample)
+
+    def describe(self, code: int, first: float, second: float) -> tuple[str, tuple[Value, ...]]:
+        return JUMP_EVENT.name, (self._share(first), self._share(second))
+
+    def _share(self, sample: float) -> float:
+        return min(max(sample / len(self.recording.sound.samples), 0.0), 1.0)

@@ -27,8 +27,8 @@ from graingraph.voices.base import (
     NO_SEEK,
     POSITION,
     THRESHOLD,
+    BufferVoice,
     Event,
-    Voice,
 )
 from graingraph.voices.walk import (
     CLOSED,
@@ -251,7 +251,7 @@ def _shared_pruning(recording: Recording, clusters: int) -> Pruning:
     return known[clusters]
 
 
-class Granulator(Voice):
+class Granulator(BufferVoice):
     kind = "granulator"
     summary = "Sustains one cluster of similar frames, as a steady tone or a texture."
     parameters = Table(

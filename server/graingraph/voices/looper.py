@@ -23,8 +23,8 @@ from graingraph.voices.base import (
     NO_SEEK,
     POSITION,
     THRESHOLD,
+    BufferVoice,
     Event,
-    Voice,
     section,
 )
 
@@ -88,7 +88,7 @@ def _kernel(state: LooperState, line: Line, count: int) -> None:
         done += play_head(head, line.samples, line.written + done, size)
 
 
-class Looper(Voice):
+class Looper(BufferVoice):
     kind = "looper"
     summary = "Loops between the two linked moments that lie nearest to a query."
     parameters = Table(

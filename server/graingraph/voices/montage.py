@@ -25,7 +25,7 @@ from graingraph.voices.base import (
     NO_SEEK,
     POSITION,
     THRESHOLD,
-    Voice,
+    BufferVoice,
 )
 from graingraph.voices.walk import (
     CLOSED,
@@ -210,7 +210,7 @@ def _kernel(state: MontageState, line: Line, count: int) -> None:
         done += size
 
 
-class Montage(Voice):
+class Montage(BufferVoice):
     kind = "montage"
     summary = "Plays stretches of the recording, and jumps between moments that sound alike."
     parameters = Table(

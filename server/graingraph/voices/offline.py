@@ -1,6 +1,7 @@
 """Rendering without a device, by the same engine."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from graingraph.analysis.structure.result import Structure
 from graingraph.arrays import Floats2D
 from graingraph.engine.core import Engine
 from graingraph.engine.limiter import LATENCY
+from graingraph.files.atlas import Atlas
 from graingraph.files.recording import Recording
 from graingraph.files.structures import structure_of
 from graingraph.parameters import Value
-from graingraph.voices.base import JUMP, Voice
+from graingraph.voices.base import JUMP, TRACE, Voice
 
 
 class Studio:
@@ -27,20 +29,20 @@ class Studio:
 
     def add(
         self,
-        kind: type[Voice],
-        recording: Recording,
+        kind: type[Voice[Any]],
+        source: Recording | Atlas,
         values: Mapping[str, Value],
         *,
         time: int = 0,
         trace: bool = False,
         structure: Structure | None = None,
-    ) -> Voice:
-        if structure is None and kind.needs_structure(values):
-            structure = structure_of(recording.sound)
-        voice = kind(self.engine, recording, values, structure=structure)
-        voice.player.line.reporting = trace
+    ) -> Voice[Any]:
+        if isinstance(source, Recording) and structure is None and kind.needs_structure(values):
+            structure = structure_of(source.sound)
+        voice = kind(self.engine, source, values, structure=structure)
+        voice.player.line.reporting = TRACE if trace else 0
         voice.start(time)
-        self._rates[voice.number] = recording.sound.samplerate
+        self._rates[voice.number] = source.samplerate
         return voice
 
     @property

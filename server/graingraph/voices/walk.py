@@ -17,7 +17,7 @@ from graingraph.compiled import realtime
 from graingraph.engine.dice import Dice, uniform
 from graingraph.engine.structs import Struct, resident
 from graingraph.parameters import Parameter, Value
-from graingraph.voices.base import Voice
+from graingraph.voices.base import BufferVoice
 
 NO_LINK = -1
 CLOSED = -1
@@ -89,7 +89,7 @@ def new_walk(analysis: Analysis, groups: Ints) -> Walk:
     )
 
 
-def update_walk(voice: Voice, walk: Walk, changed: Mapping[str, Value]) -> None:
+def update_walk(voice: BufferVoice, walk: Walk, changed: Mapping[str, Value]) -> None:
     voice.forward(changed, walk, WALK_SETTINGS)
     if "seed" in changed:
         voice.write(walk.dice, "new_seed", voice.seed)

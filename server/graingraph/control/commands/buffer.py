@@ -25,14 +25,14 @@ def _load(request: Request) -> Later:
         text,
         settings,
         confined=request.sender.remote,
-        progress=lambda done: request.reply("progress", float(done)),
+        progress=request.progress,
     )
     before = buffers[request.name].origin
 
     async def finish() -> Outcome:
         buffer = await loading
-        if buffer.recording and buffer.origin and buffer.origin != before:
-            sound = buffer.recording.sound
+        if buffer.content and buffer.origin and buffer.origin != before:
+            sound = buffer.content.sound
             request.reply("progress", 1.0)
             for warning in sound.warnings:
                 log.warning("%s: warning: %s", request.address, printable(warning))
@@ -55,8 +55,8 @@ def _info(request: Request) -> Outcome | Later:
         answer(await buffer.loaded())
         return None
 
-    if buffer.recording and buffer.ready:
-        answer(buffer.recording)
+    if buffer.content and buffer.ready:
+        answer(buffer.content)
         return None
     request.check_room_to_wait()
     return answer_later()
@@ -65,7 +65,7 @@ def _info(request: Request) -> Outcome | Later:
 def _listing(values: Callable[[Recording], list[Value] | list[float]]) -> Callable[[Request], Later]:
     def run(request: Request) -> Later:
         buffer = request.server.buffers[request.name]
-        ready = buffer.recording if buffer.ready else None
+        ready = buffer.content if buffer.ready else None
 
         async def answer() -> Outcome:
             return await request.reply_in_pages(values(ready or await buffer.loaded()))
@@ -80,9 +80,7 @@ def _sections(request: Request) -> Later:
     detail = int(DETAIL.parse(request.arguments[0])) if request.arguments else 0
 
     async def answer() -> Outcome:
-        structure = await server.structures.find(
-            await buffer.loaded(), lambda done: request.reply("progress", done)
-        )
+        structure = await server.structures.find(await buffer.loaded(), request.progress)
         if structure.note:
             request.reply("warning", structure.note)
         return await request.reply_in_pages(list(chain.from_iterable(structure.sections(detail))), 3)
@@ -91,7 +89,7 @@ def _sections(request: Request) -> Later:
 
 
 def _free(request: Request) -> None:
-    request.server.free_buffer(request.server.buffers[request.name], request.time)
+    request.server.free_source(request.server.buffers[request.name], request.time)
     request.announce()
 
 

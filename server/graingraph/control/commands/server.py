@@ -32,6 +32,7 @@ STATUS = {
     "overloads": "Blocks that took more processor time than they last",
     "stalls": "Other blocks that were late, because the system held the audio thread up",
     "dropped": "Packets that came too fast to be read",
+    "maps": "How many there are",
 }
 
 
@@ -44,7 +45,8 @@ def _status(request: Request) -> None:
         "blocksize": server.output.blocksize,
         "buffers": len(server.buffers),
         "voices": len(server.voices),
-        "jobs": sum(server.buffers[name].requests > 0 for name in server.buffers) + server.structures.running,
+        "jobs": server.structures.running
+        + sum(s.requests > 0 for s in (*server.buffers.all(), *server.maps.all())),
         "load": meters.load,
         "underruns": meters.underruns,
         "late": server.late,
@@ -56,6 +58,7 @@ def _status(request: Request) -> None:
         "overloads": meters.overloads,
         "stalls": meters.stalls,
         "dropped": server.dropped,
+        "maps": len(server.maps),
     }
     request.reply("status", *chain.from_iterable((key, status[key]) for key in STATUS))
 
@@ -113,6 +116,7 @@ def _unsubscribe(request: Request) -> None:
 def _list(request: Request) -> Later:
     server = request.server
     rows = [("buffer", name, "file") for name in server.buffers]
+    rows += [("map", timbres.name, timbres.settings.features) for timbres in server.maps.all()]
     rows += [("voice", slot.name, slot.kind.kind) for slot in server.voices.all()]
     return request.reply_in_pages(list(chain.from_iterable(rows)), 3)
 

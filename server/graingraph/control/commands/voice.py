@@ -2,22 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import Any
 
+from graingraph import limits
 from graingraph.control.events import parameter_message
 from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.control.slots import Slot
-from graingraph.errors import Failure
+from graingraph.errors import Failure, OverLimit
 from graingraph.parameters import Parameter, as_pairs, as_text
 from graingraph.voices import kind_named
 from graingraph.voices.base import NO_SECTION, Voice
 
 _TIDAL_KEYS = {"cps", "cycle", "delta", "orbit", "_id_"}
 _POSITION = Parameter("position", "float", 0.0, "Where to go")
+_SECONDS = Parameter("seconds", "float", 1.0, "Time until the release", 0.001, 3600)
+_TOUCH = [Parameter(name, "float", 0.0, "Of a finger") for name in ("x", "y", "pressure")]
 
 
-def _pairs(kind: type[Voice], arguments: Sequence[object]) -> list[tuple[str, object]]:
-    widths = {group: len(members) for group, members in kind.groups.items()}
-    return [pair for pair in as_pairs(arguments, widths) if pair[0] not in _TIDAL_KEYS]
+def _pairs(kind: type[Voice[Any]], arguments: Sequence[object]) -> list[tuple[str, object]]:
+    return [pair for pair in as_pairs(arguments, kind.widths()) if pair[0] not in _TIDAL_KEYS]
 
 
 def _together(errors: Sequence[Failure]) -> Failure:
@@ -28,16 +31,16 @@ def _together(errors: Sequence[Failure]) -> Failure:
 
 def _when_ready(request: Request, slot: Slot) -> Outcome | Later:
     """Wait, if need be, for the voice's sound and its structure."""
-    server, buffer, structured = request.server, slot.buffer, slot.kind.needs_structure(slot.values)
+    server, source, structured = request.server, slot.source, slot.kind.needs_structure(slot.values)
 
     async def wait() -> Outcome:
-        recording = await buffer.loaded()
+        recording = await source.loaded()
         if structured:
-            await server.structures.find(recording, lambda done: request.reply("progress", done))
+            await server.structures.find(recording, request.progress)
         server.voices.commit()
         return None
 
-    if buffer.ready and (not structured or server.structures.known(buffer.recording)):
+    if source.ready and (not structured or server.structures.known(source.content)):
         return None
     # Past the limit the voice still starts when it can; only nobody waits for that.
     request.check_room_to_wait()
@@ -46,15 +49,15 @@ def _when_ready(request: Request, slot: Slot) -> Outcome | Later:
 
 def _new(request: Request) -> Outcome | Later:
     kind = kind_named(as_text(request.arguments[0], "the kind"))
-    buffer = request.server.buffers[as_text(request.arguments[1], "the source")]
+    source = request.server.sources(kind.source_noun)[as_text(request.arguments[1], "the source")]
     values, errors = kind.parse(_pairs(kind, request.arguments[2:]))
     if errors:
         raise _together(errors)
     values.pop("source", None)
-    if not buffer.ready:
+    if not source.ready:
         request.check_room_to_wait()
-    if request.server.voices.new(request.name, kind, buffer, values, request.time, request.sender):
-        request.announce(kind.kind, buffer.name)
+    if request.server.voices.new(request.name, kind, source, values, request.time, request.sender):
+        request.announce(kind.kind, source.name)
     return _when_ready(request, request.server.voices[request.name])
 
 
@@ -65,10 +68,10 @@ def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | L
     errors: list[Failure] = list(bad)
     if "source" in values:
         try:
-            buffer = request.server.buffers[str(values.pop("source"))]
-            if not buffer.ready:
+            source = request.server.sources(slot.kind.source_noun)[str(values.pop("source"))]
+            if not source.ready:
                 request.check_room_to_wait()
-            slot.buffer, values["source"] = buffer, buffer.name
+            slot.source, values["source"] = source, source.name
         except Failure as error:
             errors.append(error)
     voices.change(slot, values, request.time, request.sender)
@@ -90,7 +93,7 @@ def _set(request: Request) -> Outcome | Later:
 
 def _parameter(request: Request) -> Outcome | Later:
     arguments = request.arguments
-    return _apply(request, [(request.verb, arguments if len(arguments) > 1 else arguments[0])])
+    return _apply(request, [(request.verb, arguments[0] if len(arguments) == 1 else arguments)])
 
 
 def _get(request: Request) -> None:
@@ -108,26 +111,50 @@ def _seek(request: Request) -> None:
     request.server.voices.seek(request.server.voices[request.name], float(position), request.time)
 
 
+def _trigger(request: Request) -> None:
+    seconds = float(_SECONDS.parse(request.arguments[0]) if request.arguments else _SECONDS.default)
+    triggers = request.server.voices.gestures(request.server.voices[request.name], request.time).triggers
+    triggers[:] = [*triggers[-limits.TOUCHES :], seconds]
+
+
+def _touch(request: Request) -> None:
+    finger = as_text(request.arguments[0], "the finger")
+    x, y, pressure = (float(p.parse(raw)) for p, raw in zip(_TOUCH, request.arguments[1:], strict=True))
+    touches = request.server.voices.gestures(request.server.voices[request.name], request.time).touches
+    if not pressure:
+        touches.pop(finger, None)
+    elif finger in touches or len(touches) < limits.TOUCHES:
+        touches[finger] = x, y, pressure
+    else:
+        raise OverLimit(f"{limits.TOUCHES} fingers are down already; lift one with a pressure of 0")
+
+
 def _free(request: Request) -> None:
     request.server.voices.free(request.server.voices[request.name], request.time)
     request.announce()
 
 
 @cache
-def parameters_of(kind: type[Voice]) -> dict[str, Command]:
+def parameters_of(kind: type[Voice[Any]]) -> dict[str, Command]:
     """A command for each of a kind's parameters, and each group of them."""
-    usages = {parameter.name: "value" for parameter in kind.parameters}
+    usages = {p.name: "x y…" if p.type == "points" else "value" for p in kind.parameters}
     usages |= {group: " ".join(members) for group, members in kind.groups.items()}
     return table(
         *(Command(name, usage, "", _parameter, silent=True, ahead=True) for name, usage in usages.items())
     )
 
 
+@cache
+def commands_of(kind: type[Voice[Any]]) -> dict[str, Command]:
+    verbs = {verb: c for verb, c in COMMANDS.items() if not c.kinds or kind.kind in c.kinds}
+    return parameters_of(kind) | verbs
+
+
 COMMANDS = table(
     Command(
         "new",
         "kind source [k v…]",
-        "Starts a voice on a buffer, once that is loaded; the source `*` is the latest buffer. With the same "
+        "Starts a voice on a buffer or map, once that is loaded; the source `*` is the latest one. With the same "
         "kind and source as before it only applies the pairs; otherwise it crossfades",
         _new,
         ahead=True,
@@ -142,5 +169,22 @@ COMMANDS = table(
     ),
     Command("get", "[parameter]", "Answers on the parameter's own address, or on all of theirs", _get),
     Command("seek", "position", "Goes to a position, 0–1", _seek, ahead=True),
+    Command(
+        "trigger",
+        "[seconds]",
+        "An explorer plays one sound under its ADSR, released after 1 s unless given",
+        _trigger,
+        ahead=True,
+        kinds=("explorer",),
+    ),
+    Command(
+        "touch",
+        "id x y pressure",
+        "Puts one of up to ten fingers on an explorer's map. Pressure is loudness, and 0 lifts the finger",
+        _touch,
+        silent=True,
+        ahead=True,
+        kinds=("explorer",),
+    ),
     Command("free", "", "Fades the voice out and forgets it", _free, ahead=True),
 )

@@ -15,7 +15,17 @@ from graingraph.engine.memory import ZERO, caster
 from graingraph.engine.structs import Struct, resident
 from graingraph.files.recording import Recording
 from graingraph.parameters import Parameter, Table, Value
-from graingraph.voices.base import COMMON, DETAIL, JUMP, JUMP_EVENT, NO_SEEK, POSITION, Event, Voice, section
+from graingraph.voices.base import (
+    COMMON,
+    DETAIL,
+    JUMP,
+    JUMP_EVENT,
+    NO_SEEK,
+    POSITION,
+    BufferVoice,
+    Event,
+    section,
+)
 from graingraph.voices.jukebox.plan import Plan, Song
 
 _ENTERED = 2  # the code of the kernel's event
@@ -148,7 +158,7 @@ def _kernel(state: JukeboxState, line: Line, count: int) -> None:
         done += size
 
 
-class Jukebox(Voice):
+class Jukebox(BufferVoice):
     kind = "jukebox"
     summary = "Plays a song beat by beat, and sometimes jumps to the same place in a repetition."
     parameters = Table(
