@@ -26,6 +26,7 @@ _COMPILED_SOURCES = (
     "arrays.py",
     "limits.py",
     "analysis/*.py",
+    "analysis/timbre/*.py",
     "engine/*.py",
     "voices/**/*.py",
 )

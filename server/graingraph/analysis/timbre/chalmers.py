@@ -1,0 +1,118 @@
+"""Chalmers' force-directed layout (thesis 2.3.1).
+
+Springs join each grain to a neighbour set, the nearest grains that it has met so far, and to a random
+set that is drawn anew at every step. A spring's length at rest is the scaled divergence.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graingraph.analysis.settings import Progress
+from graingraph.analysis.timbre.divergence import divergence, scaled
+from graingraph.arrays import Floats2D, Ints2D
+from graingraph.compiled import entry, realtime
+
+NEIGHBOURS, STRANGERS = 5, 10
+# Successive grains share a random set, which then stays in the processor's cache.
+_SHARING = 8
+_DAMPING = 0.5
+_ROUND_STEPS, _MOST_ROUNDS = 10, 100
+_SETTLED = 0.01
+_COOLING, _COLD = 0.5, 0.02
+
+
+class Springs(NamedTuple):
+    """The state of a layout."""
+
+    points: Floats2D
+    velocities: Floats2D
+    neighbours: Ints2D  # (grains, NEIGHBOURS); −1 is a free place
+    lengths: Floats2D  # of the springs to them
+
+
+def chalmers_layout(
+    terms: Floats2D, scale: float, random: np.random.Generator, progress: Progress, *, rough: bool = False
+) -> Floats2D:
+    """Points whose distances match the scaled divergences.
+
+    Whenever the stress has settled the steps shrink, which calms the random sets' jitter, until it has
+    settled at the smallest. A `rough` layout ends after a few rounds, with only its outline right.
+    """
+    count = len(terms)
+    springs = Springs(
+        random.random((count, 2), np.float32),
+        np.zeros((count, 2), np.float32),
+        np.full((count, NEIGHBOURS), -1, np.int32),
+        np.full((count, NEIGHBOURS), np.inf, np.float32),
+    )
+    rounds = 2 if rough else _MOST_ROUNDS
+    stiffness, before, done = 1.0, np.inf, 0.0
+    for _ in range(rounds):
+        stress = 0.0
+        for _ in range(_ROUND_STEPS):
+            done += (1 - done) / (_ROUND_STEPS * min(rounds, 10))
+            progress(done)
+            strangers = random.integers(count, size=(-(-count // _SHARING), STRANGERS), dtype=np.int32)
+            stress += _step(springs, terms, strangers, scale, stiffness) / _ROUND_STEPS
+        if stress >= (1 - _SETTLED) * before:
+            stiffness *= _COOLING
+            if stiffness < _COLD:
+                break
+        before = stress
+    return springs.points
+
+
+@entry
+def _step(springs: Springs, terms: Floats2D, strangers: Ints2D, scale: float, stiffness: float) -> float:
+    """Move every grain by the force of eq. 2.7. Returns the stress of the random sets."""
+    points, velocities = springs.points, springs.velocities
+    errors = squares = 0.0
+    for grain in range(len(points)):
+        force_x = force_y = 0.0
+        for place in range(NEIGHBOURS):
+            other = springs.neighbours[grain, place]
+            if other >= 0:
+                x, y, _ = _spring(points, grain, other, springs.lengths[grain, place])
+                force_x, force_y = force_x + x, force_y + y
+        for other in strangers[grain // _SHARING]:
+            if other != grain and not _is_neighbour(springs, grain, other):
+                length = scaled(float(divergence(terms, grain, other)), scale)
+                x, y, apart = _spring(points, grain, other, length)
+                force_x, force_y = force_x + x, force_y + y
+                errors, squares = errors + (apart - length) ** 2, squares + apart**2
+                _offer(springs, grain, other, length)
+        for axis, force in enumerate((force_x, force_y)):
+            push = stiffness * force / (NEIGHBOURS + STRANGERS)
+            velocities[grain, axis] = _DAMPING * velocities[grain, axis] + push
+            points[grain, axis] += velocities[grain, axis]
+    return errors / squares if squares > 0 else 0.0
+
+
+@realtime
+def _spring(points: Floats2D, grain: int, other: int, length: float) -> tuple[float, float, float]:
+    """The force on `grain` in x and y, and the distance between the two."""
+    x, y = points[other, 0] - points[grain, 0], points[other, 1] - points[grain, 1]
+    apart = np.sqrt(x * x + y * y)
+    tension = (apart - length) / max(apart, 1e-12)
+    return tension * x, tension * y, apart
+
+
+@realtime
+def _is_neighbour(springs: Springs, grain: int, other: int) -> bool:
+    found = False
+    for place in range(NEIGHBOURS):
+        found |= springs.neighbours[grain, place] == other
+    return found
+
+
+@realtime
+def _offer(springs: Springs, grain: int, other: int, length: float) -> None:
+    """Put `other` in the neighbour set, nearest first, if it is nearer than the last there."""
+    neighbours, lengths, place = springs.neighbours, springs.lengths, NEIGHBOURS - 1
+    if length < lengths[grain, place]:
+        while place > 0 and length < lengths[grain, place - 1]:
+            neighbours[grain, place] = neighbours[grain, place - 1]
+            lengths[grain, place] = lengths[grain, place - 1]
+            place -= 1
+        neighbours[grain, place], lengths[grain, place] = other, length

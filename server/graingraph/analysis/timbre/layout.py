@@ -1,0 +1,28 @@
+"""From grains to points in the unit square."""
+
+import numpy as np
+
+from graingraph.analysis.settings import Progress, no_progress, stage
+from graingraph.analysis.timbre.chalmers import chalmers_layout
+from graingraph.analysis.timbre.divergence import automatic_scale
+from graingraph.analysis.timbre.neighbourly import neighbourly_layout
+from graingraph.analysis.timbre.settings import MapSettings
+from graingraph.analysis.timbre.square import fill_square
+from graingraph.arrays import Floats2D
+
+# With fewer grains than this, all are each other's neighbours, and their distances say more.
+_FEWEST_FOR_NEIGHBOURS = 8
+
+
+def lay_out(terms: Floats2D, settings: MapSettings, progress: Progress = no_progress) -> Floats2D:
+    """A point for each row of `divergence_terms`."""
+    if len(terms) == 1:
+        return np.full((1, 2), 0.5, np.float32)
+    random = np.random.default_rng(settings.seed)
+    scale = settings.scale or automatic_scale(terms)
+    if scale == 0:
+        return fill_square(random.random((len(terms), 2), np.float32))
+    if settings.layout == "chalmers" or len(terms) < _FEWEST_FOR_NEIGHBOURS:
+        return fill_square(chalmers_layout(terms, scale, random, progress))
+    outline = chalmers_layout(terms, scale, random, stage(progress, 0, 0.15), rough=True)
+    return fill_square(neighbourly_layout(terms, outline, random, stage(progress, 0.15, 1)))
