@@ -12,6 +12,7 @@ from graingraph.cli.analyze import analyze
 from graingraph.cli.clients import clients
 from graingraph.cli.console import Verbose, log
 from graingraph.cli.devices import devices
+from graingraph.cli.map import map_sounds
 from graingraph.cli.render import render
 from graingraph.cli.send import send
 from graingraph.cli.serve import serve
@@ -29,6 +30,7 @@ app.command()(render)
 app.command()(analyze)
 app.add_typer(clients, name="clients")
 app.command()(structure)
+app.command("map")(map_sounds)
 
 
 def _print_version(asked: bool) -> None:
