@@ -40,6 +40,8 @@ class Performer:
             self.free_voice: 50,
             self.load: 12,
             self.free_buffer: 2,
+            self.change_map: 6,
+            self.gesture: 100,
             self.bad_file: 4,
             self.bad_packet: 60,
             self.vanish: 4,
@@ -59,7 +61,7 @@ class Performer:
 
     def clear(self) -> None:
         time.sleep(0.5)
-        for address in ("/voice/v*/free", "/buffer/b*/free"):
+        for address in ("/voice/v*/free", "/map/*/free", "/buffer/b*/free"):
             self.client.send(address)
         self.client.request("/server/sync", 0)
         time.sleep(2)
@@ -74,7 +76,7 @@ class Performer:
         parameter = self.chance.choice(list(self.chance.choice(list(KINDS.values())).parameters))
         if parameter.name == "source":
             return f"{self.voice()}/source", self.buffer()
-        high = {"gain": 0.02, "out": 0, "fade": 1}.get(parameter.name, parameter.high)
+        high = {"gain": 0.02, "out": 0, "fade": 1, "density": 500}.get(parameter.name, parameter.high)
         value = self.chance.choice([parameter.low, high, self.chance.uniform(parameter.low, min(high, 2))])
         return f"{self.voice()}/{parameter.name}", value
 
@@ -98,6 +100,16 @@ class Performer:
 
     def free_buffer(self) -> None:
         self.client.send(f"/buffer/{self.buffer()}/free")
+
+    def change_map(self) -> None:
+        self.client.send(
+            f"/map/{self.buffer()}/{self.chance.choice(['new', 'new', 'add', 'remove'])}", self.buffer()
+        )
+
+    def gesture(self) -> None:
+        touch = "touch", self.chance.randrange(12), *(self.chance.choice([0, 0.3, 1]) for _ in range(3))
+        verb, *arguments = self.chance.choice([touch, ("trigger", 0.5), ("seek", self.chance.random())])
+        self.client.send(f"{self.voice()}/{verb}", *arguments)
 
     def bad_file(self) -> None:
         path, data = self.daemon.folder / "damaged", self.chance.choice(self.files).read_bytes()

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import typer
-from graingraph.analysis.timbre.settings import MAP_KEYS
 
 from graingraph.analysis.settings import LOAD_KEYS
+from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.cli.app import app
 from graingraph.control.addresses import NOUNS
 from graingraph.control.commands.server import STATUS

@@ -6,7 +6,7 @@ import pytest
 from graingraph import limits
 from graingraph.errors import BadArgument, NotFound, OverLimit, UnknownAddress
 from graingraph.voices import KINDS
-from tests.support.signals import RATE, cents, click, level, noise, swing, tone
+from tests.support.signals import ON_BUFFERS, RATE, cents, click, level, noise, swing, tone
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def playing(client, save):
     return client
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_BUFFERS)
 def test_a_voice_sent_right_after_its_load_starts_when_that_is_ready(daemon, client, save, kind):
     client.send("/buffer/b/load", save(tone(220, 6, rate=32000), rate=32000))
     client.send("/voice/v/new", kind, "b")
@@ -28,7 +28,7 @@ def test_a_voice_sent_right_after_its_load_starts_when_that_is_ready(daemon, cli
     assert abs(cents(heard[:, 0], 220)) < 3
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_BUFFERS)
 def test_get_answers_with_every_default(playing, kind):
     playing.request("/voice/v/new", kind, "b")
     answers = dict(playing.request("/voice/v/get")[:-1])

@@ -12,7 +12,7 @@ from graingraph.engine.core import Engine
 from graingraph.engine.limiter import LATENCY
 from graingraph.voices import KINDS
 from graingraph.voices.offline import Studio
-from tests.support.signals import RATE, noise, recording_of, tone_recording
+from tests.support.signals import ON_BUFFERS, RATE, noise, recording_of, tone_recording
 
 LOOPER = KINDS["looper"]
 RAMP = 882  # 20 ms
@@ -119,7 +119,7 @@ def test_a_voice_is_kept_until_the_mixer_lets_go():
 
 
 def test_the_most_voices_add_up_to_the_sum_of_each():
-    recording, kinds = tone_recording(220), list(KINDS.values())
+    recording, kinds = tone_recording(220), [KINDS[name] for name in ON_BUFFERS]
 
     def mix(numbers):
         studio = Studio(RATE, 1)

@@ -4,7 +4,7 @@ from scipy.signal import get_window
 
 from graingraph.voices import KINDS
 from graingraph.voices.offline import Studio
-from tests.support.signals import RATE, cents, level, recording_of, tone, tone_recording
+from tests.support.signals import ON_BUFFERS, RATE, cents, level, recording_of, tone, tone_recording
 
 
 def played(recording, output_rate, seconds=0.4, kind="looper", channels=1, **values):
@@ -20,7 +20,7 @@ def impurity(samples, hertz):
     return 10 * np.log10(power[away].sum() / power.sum())
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_BUFFERS)
 @pytest.mark.parametrize(("file_rate", "output_rate"), [(8000, 48000), (44100, 48000), (96000, 44100)])
 def test_a_file_plays_at_its_pitch_and_level_on_any_device(kind, file_rate, output_rate):
     recording = tone_recording(440, file_rate)
@@ -29,7 +29,7 @@ def test_a_file_plays_at_its_pitch_and_level_on_any_device(kind, file_rate, outp
     assert level(out) == pytest.approx(level(recording.sound.samples), abs=0.1)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_BUFFERS)
 def test_each_of_many_channels_keeps_its_pitch(kind):
     pitches = 110 * np.arange(2, 8)
     recording = recording_of(np.stack([tone(hertz, 1, 1, 22050) for hertz in pitches], axis=1), 22050)

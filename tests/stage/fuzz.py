@@ -29,12 +29,19 @@ from tests.support.signals import RATE, tone
 SEEDS = [
     Message("/buffer/b/load", ("tone.wav",)),
     Message("/voice/v/new", ("granulator", "b", "gain", 0.5)),
+    Message("/map/b/new", ("b",)),
+    Message("/voice/e/new", ("explorer", "b", "region", 0, 0, 1, 0, 1, 1)),
     Message("/voice/w/new", ("looper", "*", "query", 0.1, 1)),
     Message("/voice/{v,w}/set", ("rate", 2, "source", "b")),
     Message("/v*/[a-w]/g?in", (0.5,)),
+    Message("/voice/e/touch", (1, 0.5, 0.5, 1)),
     Message("/server/subscribe", (9000,)),
     *(Message(f"/voice/v/{name}", (0.5,)) for name in PARAMETERS),
-    *(Message(f"/{owner}/{verb}", (1,)) for verb in VERBS for owner in ("server", "buffer/b", "voice/v")),
+    *(
+        Message(f"/{owner}/{verb}", (1,))
+        for verb in VERBS
+        for owner in ("server", "buffer/b", "map/b", "voice/v", "voice/e")
+    ),
 ]
 
 
@@ -68,7 +75,7 @@ def main():
     logging.basicConfig(handlers=[checker])
     soundfile.write(folder / "tone.wav", tone(220, 0.5), RATE)
     (folder / "corpus").mkdir()
-    for number, seed in enumerate([*map(codec.encode, SEEDS), codec.encode_bundle(SEEDS[1:5], 1.0)]):
+    for number, seed in enumerate([*map(codec.encode, SEEDS), codec.encode_bundle(SEEDS[1:8], 1.0)]):
         (folder / "corpus" / str(number)).write_bytes(seed)
     # As a remote peer, it can write no file, and read none outside the folder.
     dispatcher, peer = runner.run(build(folder)), Peer(checker, "", 2, remote=True)
@@ -76,9 +83,9 @@ def main():
 
     async def feed(packet):
         if not server.voices.get("v") or len(server.voices) > 8:
-            for message in (Message("/voice/*/free"), *SEEDS[:3]):
+            for message in (Message("/voice/*/free"), *SEEDS[:5]):
                 dispatcher.receive(peer, codec.decode(codec.encode(message)))
-            await server.buffers["b"].loaded()
+            await server.maps["b"].loaded()
         try:
             bundles = codec.decode(packet)
         except Failure as error:

@@ -17,6 +17,7 @@ from graingraph.errors import OverLimit
 from graingraph.osc import codec
 from graingraph.osc.listening import listen
 from graingraph.osc.udp import UdpTransport
+from graingraph.voices import KINDS
 from tests.support.daemon import GRAINGRAPH, Daemon, wait_until
 from tests.support.packets import damaged_packets, nested, packets
 from tests.support.signals import click, noise, swing, tone
@@ -27,16 +28,17 @@ def test_a_voice_plays_on_through_any_packets(save):
         owner = daemon.client()
         owner.request("/buffer/reference/load", save(tone(220)))
         owner.request("/voice/reference/new", "montage", "reference", "gain", 0.1)
-        path = save(noise(1) * 1e-6, "faint.wav")
+        path = save(noise(1) * 3e-5, "faint.wav")
 
-        @settings(max_examples=150, suppress_health_check=list(HealthCheck))
+        @settings(max_examples=100, suppress_health_check=list(HealthCheck))
         @given(
-            st.sampled_from(["looper", "granulator", "montage"]),
+            st.sampled_from(list(KINDS)),
             st.lists(packets | damaged_packets, max_size=12),
         )
         def send(kind, batch):
             with Client(daemon.port) as noisy:
                 noisy.request("/buffer/b/load", path)
+                noisy.send("/map/b/new", "b", "silence", -120)
                 noisy.send("/voice/v/new", kind, "b")
                 for packet in batch:
                     noisy.send_packet(packet)

@@ -24,6 +24,7 @@ addresses = st.one_of(
         st.sampled_from(VERBS + PARAMETERS + ["*"]),
     ),
     st.builds("/buffer/{}/{}".format, st.sampled_from(["b", "c", "?"]), st.sampled_from(VERBS)),
+    st.builds("/map/{}/{}".format, st.sampled_from(["b", "c", "?"]), st.sampled_from(VERBS)),
     st.builds("/server/{}".format, st.sampled_from(sorted(set(VERBS) - {"panic", "gain", "record_stop"}))),
     texts,
 )

@@ -13,6 +13,7 @@ from graingraph.voices.offline import Studio
 from tests.support import recordings
 
 RATE = 44100
+ON_BUFFERS = [name for name, kind in KINDS.items() if kind.source_noun == "buffer"]
 
 
 def tone(hertz, seconds=3.0, partials=6, rate=RATE):

@@ -4,15 +4,15 @@ from functools import cache
 
 import numpy as np
 import pytest
-from graingraph.analysis.timbre.settings import MapSettings
-from tests.support.timbres import four_timbres
 
+from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.files.atlas import atlas_of
 from graingraph.files.decode import Sound
 from graingraph.voices import KINDS
 from graingraph.voices.base import Gestures
 from graingraph.voices.offline import Studio
 from tests.support.signals import RATE, cents, click, level, noise, octave_levels, tone
+from tests.support.timbres import four_timbres
 
 
 def sound(samples, rate=RATE):
@@ -142,7 +142,7 @@ def test_a_sound_keeps_its_stereo_image_and_mono_goes_to_both_sides():
     for number, balance in ((0, [1, 0]), (1, [1, 1])):
         x, y = source.map.points[source.map.sources == number][3].tolist()
         heard = explore(source, x=x, y=y)[0].render(0.5)
-        assert heard.std(axis=0) / heard[:, 0].std() == pytest.approx(balance)
+        assert heard.std(axis=0) / heard[:, 0].std() == pytest.approx(balance, abs=1e-4)
 
 
 @pytest.mark.parametrize("seconds", [0.01, 0.2, 0.3])

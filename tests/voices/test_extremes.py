@@ -7,7 +7,7 @@ import pytest
 
 from graingraph.voices import KINDS
 from graingraph.voices.offline import Studio
-from tests.support.signals import RATE, drums, level, noise, recording_of, studio_for, tone
+from tests.support.signals import ON_BUFFERS, RATE, drums, level, noise, recording_of, studio_for, tone
 
 each_voice = pytest.mark.parametrize(
     ("kind", "values"),
@@ -104,7 +104,7 @@ def test_any_window_and_hop_keep_the_level(kind, values, framing):
     assert level(perform(kind, source(framing), 0.6, values)) == pytest.approx(-20, abs=1.5)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ON_BUFFERS)
 @pytest.mark.parametrize("name", [*SOURCES, *FRAMINGS[::3]], ids=str)
 def test_random_settings_give_bounded_sound(kind, name):
     recording, random = source(name), np.random.default_rng(len(str(name)))

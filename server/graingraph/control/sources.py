@@ -69,6 +69,10 @@ class Sources(ABC, Generic[Kind]):
             )
         return self._by_name[name]
 
+    @property
+    def busy(self) -> int:
+        return sum(source.requests > 0 for source in self._by_name.values())
+
     def all(self) -> list[Kind]:
         return list(self._by_name.values())
 

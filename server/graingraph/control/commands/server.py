@@ -45,8 +45,7 @@ def _status(request: Request) -> None:
         "blocksize": server.output.blocksize,
         "buffers": len(server.buffers),
         "voices": len(server.voices),
-        "jobs": server.structures.running
-        + sum(s.requests > 0 for s in (*server.buffers.all(), *server.maps.all())),
+        "jobs": server.structures.running + server.buffers.busy + server.maps.busy,
         "load": meters.load,
         "underruns": meters.underruns,
         "late": server.late,

@@ -154,8 +154,8 @@ COMMANDS = table(
     Command(
         "new",
         "kind source [k v…]",
-        "Starts a voice on a buffer or map, once that is loaded; the source `*` is the latest one. With the same "
-        "kind and source as before it only applies the pairs; otherwise it crossfades",
+        "Starts a voice on a buffer or map, once that is ready; the source `*` is the latest one. With the "
+        "same kind and source as before it only applies the pairs; otherwise it crossfades",
         _new,
         ahead=True,
     ),

@@ -11,6 +11,7 @@ from graingraph import limits
 from graingraph.arrays import Ints
 from graingraph.engine.dice import Dice
 from graingraph.engine.ramp import SMOOTHING_SECONDS, Ramp
+from graingraph.engine.rings import AT_ONCE
 from graingraph.engine.structs import resident
 from graingraph.files.atlas import Atlas
 from graingraph.parameters import Parameter, Table, Value, numbers_in
@@ -116,6 +117,11 @@ class Explorer(Voice[Atlas]):
     def hush(self) -> None:
         self._audible = False
         self.write(self.player, "play", 0)
+
+    def free(self, time: int = AT_ONCE) -> None:
+        if self._audible:
+            self.update({"fade": self.values["fade"]}, time)
+        super().free(time)
 
     def run_up(self) -> None:
         """Begin with the grains already overlapping, so that a crossfade to this voice has no dip."""
