@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -54,8 +55,7 @@ def test_each_noun_can_be_reached(noun):
 class Tidal:
     """ghci after the shipped boot file, with every port moved to a free one."""
 
-    def __init__(self, folder, port):
-        version = subprocess.check_output(["ghc-pkg", "latest", "tidal"], text=True)
+    def __init__(self, folder, port, version):
         # From 1.9 on, Tidal shares its tempo by Link instead of a port.
         tempo = (
             f"cTempoPort = {free_port()}" if re.match(r"tidal-1\.[78]\b", version) else "cEnableLink = False"
@@ -80,8 +80,13 @@ class Tidal:
 
 @pytest.fixture
 def tidal(daemon, tmp_path):
-    require("ghci", "ghc-pkg")
-    tidal = Tidal(tmp_path, daemon.port)
+    """Haskell is too large to ask for, so this skips even in CI. test_tidal_shapes.py does without it."""
+    if not (shutil.which("ghci") and shutil.which("ghc-pkg")):
+        pytest.skip("ghci is not installed")
+    found = subprocess.run(["ghc-pkg", "latest", "tidal"], capture_output=True, text=True, check=False)
+    if found.returncode:
+        pytest.skip("Tidal is not installed")
+    tidal = Tidal(tmp_path, daemon.port, found.stdout)
     with tidal.process:
         yield tidal
         tidal.process.kill()
@@ -109,6 +114,7 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     wait_until(lambda: client.get("b", "query") == (0.25, 0.5))
     wait_until(lambda: client.get("b", "gain") < 0.3)
     wait_until(lambda: client.get("c", "play") == 0)
+    wait_until(lambda: client.get("d", "section") >= 0)
     assert client.get("b", "pan") == -0.5
     assert level(daemon.listen(0.3)) > -40
 
@@ -156,12 +162,27 @@ def test_sonic_pi_plays_the_example(daemon, client, save):
     assert client.status()["voices"] == len(KINDS)
     assert client.get("beat", "query") == (0.25, 0.5)
     assert client.get("beat", "quantize") == 1
+    assert client.get("song", "section") == 1
     sound = daemon.listen(0.4)[:, 0]
     assert level(sound) > -30
     assert abs(cents(sound, 110)) < 20
     assert cues
     for cue in cues:
         assert len(client.wait_for(cue.removeprefix("/osc*"))) == 2
+
+
+def test_sonic_pi_asks_for_sections_and_joins_their_pages(client, song):
+    client.request("/buffer/s/load", song)
+    values = client.pages("/buffer/s/sections", 2)
+    code = f"""
+        $pages = {json.dumps([[0, 12, *values[:9]], [9, 12, *values[9:]]])}
+        def sync(cue) = (puts JSON.generate(sync: cue); $pages.shift)
+        gg_sections(:s, 2).each {{ |row| gg_send "/row", row }}
+    """
+    (asked, *rows), cues = _sonic_pi(code, "")
+    assert cues == {f"/osc*{asked[0]}"}
+    assert client.pages(*asked) == [value for row in rows for value in row[1:]]
+    assert [row[3] for row in rows] == [0, 1, 0, 1]
 
 
 def test_sonic_pi_sets_hushes_and_frees(daemon, client, save):

@@ -38,6 +38,11 @@ def sound(save):
     return save(tone(220, 1.5), "tone.wav")
 
 
+@pytest.fixture
+def beats(save):
+    return save(drums(beats=8)[0])
+
+
 def complaints(pd):
     """What Pd has printed, but for the notices that a stalled machine can cause."""
     return [line for line in pd.log.splitlines() if not re.search(r"no answer from|blocked \d+ msec", line)]
@@ -68,15 +73,17 @@ def test_three_objects_make_a_sound_once_the_library_is_installed(
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_parameter_is_set_and_read_back_and_every_event_arrives(daemon, client, start, save, kind):
-    client.request("/buffer/b/load", save(drums(beats=8)[0]))
+def test_every_parameter_is_set_and_read_back_and_every_event_arrives(daemon, client, start, beats, kind):
+    client.request("/buffer/b/load", beats)
     pd = start(daemon.port, v=f"{kind} b name a")
+    pd.take("v", 1, "done", "new")
+    pd.send("v", "seek", 0.75)
     for event in KINDS[kind].events:
         assert len(pd.take("v", 0, event.name)) == len(event.arguments)
     wanted = {
         p.name: 1 - p.default if p.type == "switch" else p.low + (1 if p.type == "int" else 0.375)
         for p in KINDS[kind].parameters
-        if p.type != "text"
+        if p.type != "text" and (kind, p.name) != ("looper", "section")
     }
     for name, value in wanted.items():
         pd.send("v", name, value)
@@ -193,6 +200,41 @@ def test_pages_are_joined_and_pairs_are_split(daemon, client, start, save):
     assert pd.take("server", 0, "status", "samplerate") == (44100,)
 
 
+def test_sections_are_listed_and_a_jukebox_goes_to_one(daemon, client, start, song):
+    pd = start(daemon.port, {"b": "sections"}, v="jukebox b section B", b=f"buffer b {escaped(song)}")
+    listed = pd.take("b", 0, "sections")
+    assert listed[2::3] == (0, 1, 0, 1)
+    assert listed == pytest.approx(client.pages("/buffer/b/sections"), abs=1e-3)
+    assert pd.take("v", 0, "entered") == (1,)
+    pd.send("b", "sections", 1)
+    assert set(pd.take("b", 0, "sections")[2::3]) == {0}
+    assert not complaints(pd)
+
+
+def test_a_looper_comes_back_with_its_section_or_its_query_whichever_was_set_last(
+    daemon, client, start, song
+):
+    pd = start(daemon.port, v="looper b name a query 0.6 0.9", b=f"buffer b {escaped(song)}")
+    pd.take("v", 1, "done", "new")
+    for message, section, query in [
+        (("section", 1), 1, (0.25, 0.5)),
+        (("end", 0.75), -1, (0.25, 0.75)),
+        (("set", "section", 0, "start", 0.125), 0, (0, 0.25)),
+        (("set", "query", 0.5, 0.625), -1, (0.5, 0.625)),
+    ]:
+        pd.send("v", *message)
+        if section >= 0:
+            pd.take("v", 0, "query")
+        for renewal in ("bang", "free"):
+            pd.send("v", renewal)
+            pd.send("v", "bang")
+            pd.sync()
+            assert client.get("a", "section") == section
+            assert client.get("a", "query") == pytest.approx(query, abs=0.02)
+        pd.heard.clear()
+    assert not complaints(pd)
+
+
 def test_a_patch_waits_for_the_server_and_restores_it_after_a_restart(daemon, client, start, sound):
     with Relay(daemon.port) as relay:
         pd = start(relay.port, v="looper b name a pan 1", b="buffer b tone.wav")
@@ -270,8 +312,7 @@ def test_help_patches_open_in_silence_and_their_controls_play(daemon, client, st
         assert {*tops, "play"} == {p.name for p in kind.parameters if p.type != "text"}
         for parameter, top in tops.items():
             pd.send(f"{name}-{parameter}-moved", top)
-        pd.sync()
-        assert {parameter: client.get(f"pd-{name}-1", parameter) for parameter in tops} == pytest.approx(tops)
+            wait_until(lambda p=parameter, v=name, top=top: client.get(f"pd-{v}-1", p) == pytest.approx(top))
         pd.send(f"{name}-in", "set", "gain", 0.5, "out", 0, "pan", 0, "rate", 1, "fade", 0)
         pd.send(f"{name}-play-shown", 1)
         pd.sync()

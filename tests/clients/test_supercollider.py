@@ -21,13 +21,13 @@ def _another_client(client):
     client.send("/voice/a/threshold", 0.125)
 
 
-def test_a_session_plays_what_it_asks_for(daemon, client, save, tmp_path):
+def test_a_session_plays_what_it_asks_for(daemon, client, save, song, tmp_path):
     path, (beats, beat) = save(tone(220), "a 'tone'.wav"), drums()
     save(beats, "drums.wav")
     client.request("/server/subscribe")
     with ThreadPoolExecutor() as pool:
         pool.submit(_another_client, client)
-        ran = sclang.run("playing.scd", tmp_path, daemon.port)
+        ran = sclang.run("playing.scd", tmp_path, daemon.port, {"SONG": str(song)})
 
     _check_buffers(ran, path, beat)
     _check_parameters(ran)
@@ -35,6 +35,7 @@ def test_a_session_plays_what_it_asks_for(daemon, client, save, tmp_path):
     _check_cmd_period(ran)
     _check_patterns(ran)
     _check_window(ran)
+    _check_sections(ran)
     _check_failures(ran)
 
 
@@ -95,6 +96,16 @@ def _check_window(ran):
     assert ran.slider_sets == pytest.approx(0.75)
     assert ran.slider_follows == [0.25, False]
     assert ran.loop_bar[:2] == pytest.approx(ran.loop_bar[2][:2], abs=1e-6)
+
+
+def _check_sections(ran):
+    starts, ends, labels = np.transpose(ran.sections)
+    assert labels.tolist() == [0, 1, 0, 1]
+    assert starts / ends[-1] == pytest.approx([0, 0.25, 0.5, 0.75], abs=0.02)
+    assert {label for *_, label in ran.coarse_sections} == {0}
+    assert ran.looped_section == [1, pytest.approx([0.25, 0.5], abs=0.02)]
+    assert ran.own_section == ran.servers_section == -1
+    assert ran.entered == ran.song_progress == 1
 
 
 def _check_failures(ran):

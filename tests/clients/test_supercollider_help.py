@@ -90,7 +90,12 @@ def test_the_examples_run_and_sound(tmp_path, jack):
         assert daemon.process.wait(30) == 0
 
     assert ran.failures == []
-    assert [error for error in ran.errors if "GrainGraph" in error] == []
+    # SuperCollider comes with no song, and a buffer warns that its sound has no form.
+    assert [
+        e
+        for e in ran.errors
+        if "GrainGraph" in e and not re.search("WARNING.*(one section|no steady beat)", e)
+    ] == []
     assert len(sounding) > len(KINDS)
     assert [page for page in sounding if level(ran.audio(page)) < -60] == []
     # The example fills a Buffer with a wave of 256 samples.

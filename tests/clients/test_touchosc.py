@@ -29,6 +29,14 @@ def started(tablet, kind):
     return tablet.find(kind)
 
 
+def pointed_at(tablet, marker, kind):
+    """The name of the button above a marker's cursor."""
+    strip = tablet.find(marker, kind)
+    x, y = strip.frame[0] + strip.values["x"] * strip.frame[2], tablet.find("A", kind).frame[1]
+    row = (c for c in tablet.find(kind).children if c.type == "BUTTON" and c.frame[1] == y)
+    return next(c.name for c in row if 0 < x - c.frame[0] < c.frame[2])
+
+
 def test_the_layout_is_valid_and_has_a_page_for_every_kind():
     assert py2tosc.load(LAYOUT).validate() == []
     (pager,) = (control for control in read_layout().children if control.type == "PAGER")
@@ -120,7 +128,7 @@ def test_other_clients_move_the_controls_and_nothing_is_sent_back(client, tablet
     followed = {c.address(m) for c in page.children for m in c.messages if m.findtext("receive") == "1"}
     assert {f"/voice/{kind}/{event.name}" for event in KINDS[kind].events} <= followed
     tablet.sent.clear()
-    client.send(f"/voice/{kind}/set", "pan", 0.5, "start", 0.25, "threshold", 0.5)
+    client.send(f"/voice/{kind}/set", "pan", 0.5, "start", 0.25)
     client.send("/server/gain", 0.5)
     client.sync()
     (position,) = tablet.wait_for(f"/voice/{kind}/position")
@@ -146,6 +154,37 @@ def test_the_bar_connects_sets_the_master_gain_and_panics(client, tablet):
     assert tablet.find("play", "montage").values["x"] == 0
 
 
+def test_a_button_loops_a_section_until_the_pad_is_touched(client, tablet, song):
+    client.request("/buffer/song/load", song)
+    started(tablet, "looper")
+    tablet.tap(tablet.find("B", "looper"))
+    while tablet.wait_for("/voice/looper/query")[0] == 0:
+        pass
+    pad = tablet.find("pad", "looper")
+    assert [pad.values["x"], pad.values["y"]] == pytest.approx([0.25, 0.5], abs=0.02)
+    tablet.sync()
+    assert (client.get("looper", "section"), pointed_at(tablet, "section chosen", "looper")) == (1, "B")
+    tablet.move(pad, x=0.1)
+    tablet.sync()
+    assert client.get("looper", "section") == -1
+    assert pointed_at(tablet, "section chosen", "looper") == "any_section"
+
+
+def test_the_jukeboxs_markers_show_the_section_that_is_chosen_and_the_one_it_is_in(client, tablet, song):
+    client.request("/buffer/song/load", song)
+    started(tablet, "jukebox")
+    tablet.tap(tablet.find("B", "jukebox"))
+    tablet.move(tablet.find("seek", "jukebox"), x=0.3)
+    while tablet.wait_for("/voice/jukebox/entered") != [1]:
+        pass
+    assert client.get("jukebox", "section") == 1
+    assert {pointed_at(tablet, f"section {what}", "jukebox") for what in ("chosen", "entered")} == {"B"}
+    client.send("/voice/jukebox/section", 0)
+    while tablet.wait_for("/voice/jukebox/section") != [0]:
+        pass
+    assert pointed_at(tablet, "section chosen", "jukebox") == "A"
+
+
 def test_without_a_sound_the_tablet_says_why(tablet):
     started(tablet, "looper")
-    assert "there is no buffer" in tablet.find("failure").values["text"]
+    assert "no sound is loaded" in tablet.find("failure").values["text"]

@@ -37,6 +37,8 @@ class Instrument(NamedTuple):
     controls: tuple[str, ...]
     # An event whose first two values are positions, to show under the waveform.
     span: str = ""
+    # What a click on one of the song's sections does. With this, `controls` must have `detail`.
+    sections: str = ""
 
     @property
     def name(self) -> str:
@@ -57,10 +59,11 @@ BUFFER = Source(
     "Loads a sound file into the server, for voices to play.",
     "load",
     LOAD_KEYS,
-    ("onsets", "clusters"),
+    ("onsets", "clusters", "sections"),
 )
 SOURCES = (BUFFER,)
 
+_MIX = ("rate", "pan", "gain")
 INSTRUMENTS = (
     Instrument(
         "looper",
@@ -68,8 +71,9 @@ INSTRUMENTS = (
         outlets=("position", "loop"),
         gesture="query",
         invitation="Drag across the waveform. The bar below it shows the loop that was found nearby.",
-        controls=("threshold", "level_tolerance", "min_duration", "quantize", "rate", "pan", "gain"),
+        controls=("threshold", "level_tolerance", "min_duration", "quantize", "detail", *_MIX),
         span="loop",
+        sections="Or click a section of the song, to loop it where its letter first comes.",
     ),
     Instrument(
         "granulator",
@@ -77,7 +81,7 @@ INSTRUMENTS = (
         outlets=("position", "cluster"),
         gesture="start",
         invitation="Click in the waveform to hold the sound at that place.",
-        controls=("threshold", "randomness", "forgetfulness", "phase", "rate", "pan", "gain"),
+        controls=("threshold", "randomness", "forgetfulness", "phase", "steady", *_MIX),
     ),
     Instrument(
         "montage",
@@ -85,7 +89,17 @@ INSTRUMENTS = (
         outlets=("position", "jump"),
         gesture="start",
         invitation="Click in the waveform to go there. The bar below it spans the latest jump.",
-        controls=("threshold", "min_duration", "min_distance", "randomness", "rate", "pan", "gain"),
+        controls=("threshold", "min_duration", "min_distance", "randomness", *_MIX),
         span="jump",
+    ),
+    Instrument(
+        "jukebox",
+        BUFFER,
+        outlets=("position", "jump", "entered"),
+        gesture="start",
+        invitation="Load a song, and click in the waveform to go there. The bar below spans the latest jump.",
+        controls=("randomness", "forgetfulness", "detail", *_MIX),
+        span="jump",
+        sections="Click a section of the song, to stay in those with its letter. The first tab roams again.",
     ),
 )

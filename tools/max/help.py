@@ -1,7 +1,8 @@
 """The help patches. Cords that only feed a display are hidden."""
 
 from graingraph.osc import DEFAULT_PORT
-from tools.max import hub, panels, source
+from tools._resets import resets
+from tools.max import hub, panels, sections, source
 from tools.max.catalogue import BUFFER, INSTRUMENTS, Instrument, Source
 from tools.max.panels import INSIDE, LEFT, WIDTH
 from tools.max.patcher import Box, End, Patcher
@@ -9,23 +10,23 @@ from tools.max.patcher import Box, End, Patcher
 
 def voice_help(instrument: Instrument) -> Patcher:
     kind, name = instrument.voice, f"{instrument.kind}-help"
-    p = panels.page(instrument.name, kind.summary, 690)
+    drop = sections.HEIGHT if instrument.sections else 0
+    p = panels.page(instrument.name, kind.summary, 690 + drop)
     panels.server_panel(p, 84)
     buffer, loaders = panels.source_panel(p, instrument.source, name, 84)
     p.comment(f"3. {instrument.invitation}", LEFT, 218, INSIDE)
     view, length = panels.waveform_panel(p, buffer, name, 242, selecting=True)
 
     outlets = len(instrument.outlets) + 1
-    voice = p.object(f"{instrument.name} {name} @play 0", LEFT, 545, (1, outlets))
-    voice.rect = (LEFT, 545, 250 * (outlets - 1) + 19, 22)
-    p.comment(
-        "The argument names the buffer. Every parameter is also an @attribute.", voice.rect[2] + 30, 546
-    )
+    voice = p.object(f"{instrument.name} {name} @play 0", LEFT, 545 + drop, (1, outlets))
+    step = min(250, INSIDE // outlets)
+    voice.rect = (LEFT, 545 + drop, step * (outlets - 1) + 19, 22)
+    p.comment("Parameters are also @attributes.", voice.rect[2] + 30, 546 + drop)
 
     members = kind.groups.get(instrument.gesture, (instrument.gesture,))
-    select = p.embed("selection", _selection(len(members)), LEFT, 454)
+    select = p.embed("selection", _selection(len(members)), LEFT, 454 + drop)
     gesture = p.message(
-        " ".join([instrument.gesture, *(f"${n + 1}" for n in range(len(members)))]), LEFT, 493
+        " ".join([instrument.gesture, *(f"${n + 1}" for n in range(len(members)))]), LEFT, 493 + drop
     )
     p.chain(select, gesture, voice)
     for number, port in enumerate((view[2], view[3], length)):
@@ -33,9 +34,15 @@ def voice_help(instrument: Instrument) -> Patcher:
 
     widgets, x = {}, LEFT + 105.0
     for control in ("play", *instrument.controls):
-        widgets[control], message = panels.control(p, kind.parameters[control], x, 388)
-        panels.bus(p, message, voice, 530)
-        x += max(message.rect[2], 70) + 14
+        widgets[control], message = panels.control(p, kind.parameters[control], x, 388 + drop)
+        panels.bus(p, message, voice, 530 + drop)
+        x += max(message.rect[2], 56) + 14
+    if instrument.sections:
+        tabs = sections.panel(p, buffer, voice, widgets["detail"], instrument.sections, 380)
+        if "section" in resets(kind).get(instrument.gesture, ()):
+            clear = p.message("set 0", WIDTH - 70, 454 + drop)
+            clear.attributes["hidden"] = 1
+            p.chain(gesture, clear, tabs, hidden=1)
     start = p.object("t 1", WIDTH - 190, 14)
     p.chain(start, widgets["play"], hidden=1)
     for loader in loaders:
@@ -57,9 +64,9 @@ def voice_help(instrument: Instrument) -> Patcher:
     for number, note in enumerate(
         [*notes, "Parameters that were asked for or changed elsewhere, done and fail."]
     ):
-        x = LEFT + 250 * number
-        panels.readout(p, voice[number], x, 600, 230)
-        p.comment(note, x, 626, 230)
+        x = LEFT + step * number
+        panels.readout(p, voice[number], x, 600 + drop, step - 20)
+        p.comment(note, x, 626 + drop, step - 20)
     return p
 
 
@@ -108,29 +115,30 @@ def _follower(names: list[str]) -> Patcher:
 def source_help(design: Source) -> Patcher:
     name = f"{design.noun}-help"
     players = [instrument for instrument in INSTRUMENTS if instrument.source is design]
-    p = panels.page(design.name, design.summary, max(640, 400 + 64 * len(players)))
+    p = panels.page(design.name, design.summary, max(680, 400 + 64 * len(players)))
     panels.server_panel(p, 84)
     buffer, _ = panels.source_panel(p, design, name, 84)
     panels.waveform_panel(p, buffer, name, 220, selecting=False)
 
     p.comment("3. Objects with the same name share one sound.", LEFT, 345, 400)
-    twin = p.object(f"{design.name} {name}", LEFT + 10, 505, (1, len(source.OUTLETS)))
+    twin = p.object(f"{design.name} {name}", LEFT + 10, 537, (1, len(source.OUTLETS)))
     rows = {
         "info": "length, beat and more",
         "onsets": "their times in seconds, as one list",
+        "sections": "start, end and label of each, as one list",
         "free": "also frees its voices",
     }
     panels.commands(p, twin, rows, LEFT + 10, 380)
-    p.chain(twin, p.add("button", (LEFT + 10, 560, 24, 24)))
-    p.comment("ready", LEFT + 36, 562)
-    p.chain(twin[2], p.object("print buffer", twin.rect[0] + twin.rect[2] - 19, 560))
+    p.chain(twin, p.add("button", (LEFT + 10, 592, 24, 24)))
+    p.comment("ready", LEFT + 36, 594)
+    p.chain(twin[2], p.object("print buffer", twin.rect[0] + twin.rect[2] - 19, 592))
 
     p.comment("4. Any number of voices can play it.", 520, 345, 400)
     for number, instrument in enumerate(players):
         y = 380 + 64 * number
         voice = p.object(f"{instrument.name} {name} @play 0", 520, y + 32, (1, len(instrument.outlets) + 1))
         p.chain(p.add("toggle", (520, y, 24, 24)), voice)
-    p.comment(f"Analysis settings are @attributes: {' '.join(design.keys.defaults())}.", LEFT, 596, 480)
+    p.comment(f"Analysis settings are @attributes: {' '.join(design.keys.defaults())}.", LEFT, 628, 480)
     return p
 
 

@@ -80,10 +80,12 @@ def control(p: Patcher, parameter: Parameter, x: float, y: float) -> tuple[Box, 
         widget = p.add("toggle", (x, y + 71, 24, 24), hint=parameter.help)
     else:
         high = min(parameter.high, _SLIDER_ENDS.get(parameter.name, parameter.high))
+        if high < float(parameter.default):
+            high = min(parameter.high, 4 * float(parameter.default))
         settings = {
             "parameter_longname": parameter.name,
             "parameter_shortname": parameter.name,
-            "parameter_type": 0,
+            "parameter_type": int(parameter.type == "int"),
             "parameter_mmin": parameter.low,
             "parameter_mmax": high,
             "parameter_unitstyle": int(parameter.type == "float"),

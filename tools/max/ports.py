@@ -6,7 +6,7 @@ _FIXED = {
     (1, 1): "absolutepath button deferlow freebang fromsymbol loadbang prepend receive toggle tosymbol "
     "udpreceive slider",
     (1, 2): "buffer~ dropfile live.slider opendialog patcherargs",
-    (1, 3): "change savedialog",
+    (1, 3): "change savedialog tab",
     (1, 4): "coll",
     (2, 1): "!= * + delay float int message qmetro",
     (2, 2): "rslider sel zl",

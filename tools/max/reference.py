@@ -18,7 +18,7 @@ NAMES = [hub.NAME, *(design.name for design in (*SOURCES, *INSTRUMENTS))]
 _TYPES = {"float": "float", "int": "int", "switch": "int", "text": "symbol"}
 _ARGUMENT_TYPES = {
     "symbol": "path name file buffer source parameter",
-    "int": "id port count play",
+    "int": "id port count play detail",
     "list": "settings k v…",
 }
 _OUTCOMES = "A command ends in `done` and its name, or in `fail`, its name, a code and a message"
@@ -81,10 +81,10 @@ def source_page(design: Source) -> str:
         ),
     }
     for verb in design.lists:
-        what = NOUNS[design.noun][verb].help.removeprefix("Pages of ")
+        what, stop, more = NOUNS[design.noun][verb].help.removeprefix("Pages of ").partition(". ")
         own[verb] = Method(
             NOUNS[design.noun][verb].usage,
-            f"Gives `{verb}` and {what}, in lists of up to {LONGEST_LIST} values",
+            f"Gives `{verb}` and {what}, in lists of up to {LONGEST_LIST} values{stop}{more}",
         )
     return _page(
         design.name,

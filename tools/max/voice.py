@@ -4,6 +4,7 @@ It remembers its parameters, and starts with them whenever the server has its so
 So a patch may load before the server runs or the sound is there, and it outlives a restart.
 """
 
+from tools._resets import resets
 from tools.max import parts
 from tools.max.catalogue import Instrument
 from tools.max.parts import LINK, OUT
@@ -37,7 +38,13 @@ def voice(instrument: Instrument) -> Patcher:
     follow = p.steps(("l", source_name[1]), ("l", source))
     set_source = p.steps(("l", follow), ("l", "prepend source", running[1]), ("look", life))
     rename = p.steps(("leave", life), ("l", send[1]), ("l", own), ("look", life))
-    parameter = parts.among(p, names, p.steps(("l", kept), ("l", running[1])), send)
+    # The server does not tell us what else our change sets: moving a query turns `section` off.
+    also: Cases = {
+        name: p.chain(p.message(", ".join(f"{other} {value}" for other, value in others.items())), kept)
+        for name, others in resets(kind).items()
+    }
+    keep = p.steps(("l", p.route(also, keep=True)), ("l", kept)) if also else kept
+    parameter = parts.among(p, names, p.steps(("l", keep), ("l", running[1])), send)
     commands: Cases = {
         "int": p.chain("prepend play", parameter),
         "bang": p.chain("t get", send),

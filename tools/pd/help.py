@@ -8,7 +8,8 @@ from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
 from graingraph.parameters import Parameter
 from graingraph.voices import KINDS
 from graingraph.voices.base import Voice
-from tools.pd import server
+from tools._resets import resets
+from tools.pd import parts, server
 from tools.pd.patch import CHARACTER, LINE, Patch, lines_in
 from tools.pd.ranges import POSITIONS, span
 from tools.pd.sources import Source, source_of
@@ -43,6 +44,7 @@ _TIPS = {
     "looper": "Move start and end to ask for a loop. The blue sliders show the one that was found.",
     "granulator": "Move start to choose a moment to sustain. Switch phase off for noisy sounds.",
     "montage": "Raise threshold for bolder jumps, and lower min_duration for more of them.",
+    "jukebox": "Choose a song. Move section to stay in one: 0 is A, 1 is B, and -1 roams.",
 }
 
 
@@ -213,6 +215,16 @@ def _events(left: _Column, kind: type[Voice]) -> str:
     return wiring
 
 
+def _sections(left: _Column, sound: int) -> None:
+    """A message that prints the song's form, beside the one that loads it."""
+    patch = left.patch
+    patch.connect(patch.message(left.x + 50, left.y, "sections"), sound)
+    patch.comment(left.x + 120, left.y, "prints each one's start, end and label")
+    printer = wired("[inlet] -> [route sections] -> [pd rows] -> [print section]", {"rows": parts.rows(3)})
+    patch.connect(sound, patch.subpatch(left.x, left.y + 52, "print-sections", printer))
+    left.advance(26)
+
+
 def voice_help(kind: type[Voice]) -> Patch:
     patch, left, right = _page(kind.kind, kind.summary)
     source = source_of(kind.kind)
@@ -220,7 +232,10 @@ def voice_help(kind: type[Voice]) -> Patch:
     _connection(left)
     left.text("2) Choose a sound, unless the server has one.")
     choose = patch.message(left.x, left.y, source.maker if source.takes else source.examples[source.maker])
-    patch.connect(choose, patch.obj(left.x, left.y + 26, f"graingraph.{source.noun} help"))
+    sound = patch.obj(left.x, left.y + 26, f"graingraph.{source.noun} help")
+    patch.connect(choose, sound)
+    if "section" in kind.parameters:
+        _sections(left, sound)
     left.advance(58)
     left.text(f"3) Switch it on. {_TIPS.get(kind.kind, '')}".strip())
     text = f"graingraph.{kind.kind} * play 0 gain 0.5"
@@ -248,6 +263,9 @@ def voice_help(kind: type[Voice]) -> Patch:
             rows[f"{parameter.name} {parameter.default or 'help'}"] = parameter.help
         elif parameter.name != "play":
             wiring += _control(right, parameter)
+    for name, others in resets(kind).items():
+        for other, value in others.items() if name in kind.parameters else ():
+            wiring += f"{name}_moved:1 -> ({value}) -> {other}_show\n"
     patch.subpatch(left.x + 290, controls_y, "controls", wired(wiring))
     right.heading("Other messages")
     rows["play 1"] = "Plays or pauses, as does a number alone. A bang plays"

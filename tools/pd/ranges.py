@@ -22,4 +22,5 @@ def span(parameter: Parameter) -> tuple[float, float]:
     """It lies within the server's limits, and includes the default."""
     low, high = _PLAYABLE.get(parameter.name, (parameter.low, parameter.high))
     default = float(parameter.default)
-    return min(max(low, parameter.low), default), max(min(high, parameter.high), default)
+    high = 4 * default if default > high else high
+    return min(max(low, parameter.low), default), min(high, parameter.high)

@@ -5,6 +5,7 @@ It holds its parameters, so they may be set before the server or the source is t
 
 from graingraph.control.buffers import LATEST
 from graingraph.voices.base import Voice
+from tools._resets import resets
 from tools.pd import parts
 from tools.pd.patch import Patch
 from tools.pd.sources import source_of
@@ -69,6 +70,20 @@ def _parameter(kind: type[Voice]) -> str:
     """
 
 
+def _resets(kind: type[Voice]) -> str:
+    also = resets(kind)
+    cases = "\n".join(
+        f"name:{at} -> [t b] -> ({', '.join(f'{k} {v}' for k, v in others.items())}) -> out"
+        for at, others in enumerate(also.values())
+    )
+    return f"""
+        # What else the server sets along with a parameter. It does not tell the client that set that one.
+        [inlet] -> [list trim] -> name=[route {" ".join(also)}]
+        out=[outlet]
+        {cases}
+    """
+
+
 def _initial(kind: type[Voice]) -> str:
     defaults = ", ".join(f"{p.name} {p.default}" for p in kind.parameters if p.name != "source")
     return f"""
@@ -117,6 +132,12 @@ _MIRROR = f"""
 
 
 def abstraction(kind: type[Voice]) -> Patch:
+    # These come first, since a value that is given in the same `set` wins.
+    also = """
+        set:2 -> [pd pairs] -> also=[pd resets] -> remember
+        value:2 -> also
+    """
+    also, trigger = (also, "[t a a a]") if resets(kind) else ("", "[t a a]")
     main = f"""
         # {kind.summary} See its help patch.
         [inlet] -> in=[route bang float play source set free]
@@ -127,12 +148,12 @@ def abstraction(kind: type[Voice]) -> Patch:
         stop:1 -> start=[pd start] -> send=[pd send]
         in:3 -> source=[t b a] -> start
         source:1 -> [list prepend source] -> remember
-        in:4 -> set=[t a a] -> [list prepend set] -> if_exists=[pd exists] -> send
+        in:4 -> set={trigger} -> [list prepend set] -> if_exists=[pd exists] -> send
         set:1 -> [pd pairs] -> [pd parameter] -> remember
         in:5 -> free=[t b b b] -> (free) -> send
         free:2 -> [s $0-freed]
         free:1 -> (0) -> [s $0-exists]
-        in:6 -> other=[pd parameter] -> value=[t a a] -> if_exists
+        in:6 -> other=[pd parameter] -> value={trigger} -> if_exists
         value:1 -> remember
         other:1 -> send
         [pd initial] -> remember
@@ -141,6 +162,7 @@ def abstraction(kind: type[Voice]) -> Patch:
         reply:1 -> [pd mirror]
         from:1 -> [list prepend done] -> outcome=[list trim] -> [pd outcomes] -> [outlet]
         from:2 -> [list prepend fail] -> outcome
+        {also}
     """
     subpatches = {
         "remember": _REMEMBER,
@@ -148,6 +170,7 @@ def abstraction(kind: type[Voice]) -> Patch:
         "outcomes": _OUTCOMES,
         "mirror": _MIRROR,
         "parameter": _parameter(kind),
+        "resets": _resets(kind),
         "initial": _initial(kind),
         "start": _start(kind),
         "pairs": parts.rows(2, {group: 1 + len(members) for group, members in kind.groups.items()}),

@@ -1,9 +1,10 @@
 """The sclang class of a kind of voice."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from graingraph.parameters import Parameter, Value
 from graingraph.voices.base import Voice
+from tools._resets import resets
 from tools.supercollider.names import NOTICE, callback_name, class_name, method_name
 
 # A range this many times its lower end, or its default, needs finer control near the bottom.
@@ -18,11 +19,13 @@ def voice_class(kind: type[Voice]) -> str:
     defaults = (f"\\{method_name(p.name)}, {literal(p.default)}" for p in kind.parameters)
     specs = (f"{method_name(p.name)}: {_spec(p)}" for p in kind.parameters if p.type != "text")
     groups = ", ".join(f"{method_name(g)}: {_symbols(map(method_name, m))}" for g, m in kind.groups.items())
+    also = ", ".join(f"{method_name(name)}: [{_pairs(others)}]" for name, others in resets(kind).items())
     lines = [
         "classvar specs;",
         "",
         f"*kind {{ ^\\{kind.kind} }}",
         f"*groups {{ ^({groups}) }}",
+        f"*prResets {{ ^({also}) }}",
         f"*eventNames {{ ^{_symbols(event.name for event in kind.events)} }}",
         "",
         *_block("*defaults {", "^[", defaults, "]"),
@@ -45,6 +48,10 @@ def voice_class(kind: type[Voice]) -> str:
 def _block(header: str, opening: str, items: Iterable[str], closing: str) -> list[str]:
     rows = ",\n".join(f"\t\t{item}" for item in items).splitlines()
     return [header, f"\t{opening}", *rows, f"\t{closing}", "}"]
+
+
+def _pairs(values: Mapping[str, Value]) -> str:
+    return ", ".join(f"\\{method_name(name)}, {literal(value)}" for name, value in values.items())
 
 
 def _symbols(names: Iterable[str]) -> str:

@@ -21,7 +21,7 @@ def voice_page(kind: type[Voice]) -> str:
         f"class:: {class_name(kind)}\nsummary:: {kind.summary.rstrip('.')}\n{_CATEGORIES}\n"
         "related:: Guides/GrainGraph-Guide, Classes/GrainGraphVoice",
         f"description::\n{kind.summary} link::Classes/GrainGraphVoice:: tells how to make, set and free it.",
-        "classmethods::\nprivate:: kind, groups, eventNames, defaults, specs",
+        "classmethods::\nprivate:: kind, groups, eventNames, defaults, specs, prResets",
         "instancemethods::",
         "subsection:: Parameters",
         *(_method(p) for p in kind.parameters if p not in COMMON),

@@ -65,10 +65,10 @@ def on_press(address: str, *arguments: str | int) -> OscMessage:
     )
 
 
-def set_on_press(target: Control, constant: str | float) -> LocalMessage:
+def set_on_press(target: Control, constant: str | float, trigger: str = "x") -> LocalMessage:
     key, partial = "text" if isinstance(constant, str) else "x", _constant(constant)
     return LocalMessage(
-        triggers=[Trigger("x", "RISE")],
+        triggers=[Trigger(trigger, "RISE")],
         type="CONSTANT",
         conversion=partial.conversion,
         value=partial.value,

@@ -9,7 +9,9 @@ from graingraph.control.buffers import LATEST
 from graingraph.control.commands.server import GAIN
 from graingraph.voices import KINDS
 from graingraph.voices.base import POSITION, Event, Voice
+from tools._resets import resets
 from tools.pd.ranges import POSITIONS
+from tools.touchosc import sections
 from tools.touchosc.controls import (
     GREY,
     LINE,
@@ -39,7 +41,11 @@ _SIDE = 440  # of a pad
 _COLOURS: list[Colour] = [(0.1, 0.6, 0.9, 1), (0.9, 0.5, 0.1, 1), (0.2, 0.7, 0.4, 1), (0.7, 0.4, 0.9, 1)]
 _RED: Colour = (0.9, 0.2, 0.2, 1)
 # The pad of a kind that has no pair of parameters of its own.
-_PADS = {"granulator": ("start", "randomness"), "montage": ("threshold", "min_duration")}
+_PADS = {
+    "granulator": ("start", "randomness"),
+    "montage": ("threshold", "min_duration"),
+    "jukebox": ("randomness", "forgetfulness"),
+}
 
 
 def layout(root: Control) -> None:
@@ -90,27 +96,35 @@ def _page(kind: type[Voice], colour: Colour, connect: list[Message]) -> Control:
     # The server does not echo a client's own changes, so `get` brings the controls in line.
     # As a pattern it cannot fail, and so hide the reason why `new` did.
     launch = [*connect, on_press(f"{voice}/new", kind.kind, LATEST, "play", 1), on_press("/voice/*/get")]
-    pad, on_pad = _pad(kind, voice, colour)
+    has_sections = "section" in kind.parameters
+    height = _SIDE - sections.HEIGHT * has_sections
+    pad, on_pad = _pad(kind, voice, colour, height)
+    row: list[Control] = []
+    if has_sections:
+        releasing = [pad[0]] if "section" in resets(kind).get(on_pad[0], ()) else []
+        frame = Frame(_GAP, height + 54, _WIDTH - 2 * _GAP, sections.HEIGHT)
+        row = sections.row(kind, voice, frame, colour, releasing)
     page.children = [
         *button("launch", Frame(_GAP, _GAP, 120, 56), colour, launch),
         *switch(f"{voice}/play", kind.parameters["play"], Frame(144, _GAP, 120, 56), colour, on=False),
         label("source caption", Frame(276, _GAP, 176, LINE), "source", text_color=GREY),
         label("source", Frame(276, 38, 176, LINE), "-", [osc(f"{voice}/source", TEXT, send=False)]),
         *pad,
-        *_parameters(kind, voice, colour, {"play", *on_pad, *LEFT_OUT}),
+        *_parameters(kind, voice, colour, {"play", "section", *on_pad, *LEFT_OUT}, height),
+        *row,
         *_timeline(kind, voice, colour),
     ]
     return page
 
 
-def _pad(kind: type[Voice], voice: str, colour: Colour) -> tuple[list[Control], tuple[str, ...]]:
+def _pad(kind: type[Voice], voice: str, colour: Colour, height: int) -> tuple[list[Control], tuple[str, ...]]:
     """The controls, and the two parameters that they play."""
     group = next((name for name, members in kind.groups.items() if len(members) == 2), None)
     names = kind.groups[group] if group else _PADS.get(kind.kind, ("pan", "gain"))
     across, up = (kind.parameters[name] for name in names)
     x, y = value("x", across), value("y", up)
     apart = [osc(f"{voice}/{across.name}", x), osc(f"{voice}/{up.name}", y)]
-    frame = Frame(_GAP, 80, _SIDE, _SIDE - 2 * LINE)
+    frame = Frame(_GAP, 80, _SIDE, height - 2 * LINE)
     pad = control("XY", "pad", frame, [osc(f"{voice}/{group}", x, y)] if group else apart, color=colour)
     pad.values = [Value("x", default=resting(across)), Value("y", default=resting(up)), Value("touch")]
     legend, controls = f"across: {across.name}    up: {up.name}".replace("_", " "), [pad]
@@ -126,13 +140,15 @@ def _pad(kind: type[Voice], voice: str, colour: Colour) -> tuple[list[Control], 
     return [*controls, caption], names
 
 
-def _parameters(kind: type[Voice], voice: str, colour: Colour, elsewhere: set[str]) -> list[Control]:
+def _parameters(
+    kind: type[Voice], voice: str, colour: Colour, elsewhere: set[str], height: int
+) -> list[Control]:
     """A row for each number, and then one row of switches."""
     rest = [parameter for parameter in kind.parameters if parameter.name not in elsewhere]
     numbers = [parameter for parameter in rest if parameter.type in ("float", "int")]
     switches = [parameter for parameter in rest if parameter.type == "switch"]
     x = _SIDE + 3 * _GAP
-    width, step = _WIDTH - _GAP - x, (_SIDE + 24) // (len(numbers) + bool(switches))
+    width, step = _WIDTH - _GAP - x, (height + 32) // (len(numbers) + bool(switches))
     controls = []
     for row, parameter in enumerate(numbers):
         frame = Frame(x, _GAP + row * step, width, step - 6)
@@ -156,7 +172,12 @@ def _timeline(kind: type[Voice], voice: str, colour: Colour) -> list[Control]:
         control("FADER", "position", frame, shown, color=colour, interactive=False, **style),
         control("FADER", "seek", frame, seek, background=False, cursor_display=CursorDisplay.ACTIVE, **style),
     ]
-    shown_events = [(e, at) for e in kind.events if e != POSITION for at in _worth_showing(e)]
+    shown_events = [
+        (e, at)
+        for e in kind.events
+        if e != POSITION and e.name != sections.ENTERED
+        for at in _worth_showing(e)
+    ]
     step = min(LINE + 2, (_PAGE.height - frame.y - frame.height - 8) // max(len(shown_events), 1))
     for row, (event, at) in enumerate(shown_events):
         name, address = f"{event.name} {event.arguments[at]}", f"{voice}/{event.name}"

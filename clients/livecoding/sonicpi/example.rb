@@ -6,12 +6,19 @@ gg_load :amen, :loop_amen_full   # or a path: "~/sounds/rain.wav"
 gg_looper :beat, :amen, quantize: true, gain: 0.7
 gg_granulator :haze, :amen, rate: 0.5, gain: 0.2
 gg_montage :cuts, :amen, min_duration: 0.2, gain: 0.3, pan: 0.6
+gg_jukebox :song, :amen, randomness: 0.5, gain: 0.2, pan: -0.6
 
 live_loop :regions do
   gg_set :beat, query: [[0, 0.25], [0.25, 0.5], [0.5, 1]].tick
   gg_set :haze, start: rrand(0, 1)
   gg_seek :cuts, 0
   sleep 4
+end
+
+# In a whole song, this stays in section A, then in B, and then roams.
+live_loop :form do
+  gg_set :song, section: [:A, :B, -1].tick
+  sleep 32
 end
 
 # The server's events arrive as cues: ring a bell at each jump.

@@ -39,6 +39,11 @@ define :gg_montage do |name, source, opts = {}|
   gg_send "/voice/#{name}/new", "montage", source, opts
 end
 
+# Plays a song beat by beat, and sometimes jumps to the same place in a repetition.
+define :gg_jukebox do |name, source, opts = {}|
+  gg_send "/voice/#{name}/new", "jukebox", source, opts
+end
+
 define :gg_set do |name, opts|
   gg_send "/voice/#{name}/set", opts
 end
@@ -59,4 +64,15 @@ end
 # Turns events and failures into cues: sync "/osc*/voice/a/jump"
 define :gg_listen do |port = 4560|
   gg_send "/server/subscribe", port
+end
+
+# Waits for a song's form: [[start, end, label], …], in seconds, where label 0 is A. Needs gg_listen first.
+define :gg_sections do |name, detail = 0|
+  gg_send "/buffer/#{name}/sections", detail
+  values, total = [], 1
+  while values.size < total
+    _offset, total, *page = sync("/osc*/buffer/#{name}/sections").to_a
+    values += page
+  end
+  values.each_slice(3).to_a
 end

@@ -40,4 +40,13 @@ GrainGraphBuffer : GrainGraphSource {
 
 	onsets { |action| this.prList(\onsets, nil, action) }
 	clusters { |action| this.prList(\clusters, nil, action) }
+
+	// With a function alone, as in `b.sections { … }`, the detail is automatic.
+	sections { |detail = 0, action|
+		if(detail.isFunction) { action = detail; detail = 0 };
+		this.prList(\sections, [detail], { |values|
+			if(progress < 1) { this.prReceive(\progress, [1.0]) };
+			GrainGraphObject.prDeliver(values.clump(3), action);
+		});
+	}
 }

@@ -8,6 +8,7 @@ GrainGraphVoice : GrainGraphObject {
 	*specs { ^this.subclassResponsibility(thisMethod) }
 	*groups { ^this.subclassResponsibility(thisMethod) }
 	*eventNames { ^this.subclassResponsibility(thisMethod) }
+	*prResets { ^this.subclassResponsibility(thisMethod) }
 	*parameterNames { ^this.defaults.clump(2).collect(_.first) }
 
 	*new { |name, source, args, server|
@@ -92,9 +93,12 @@ GrainGraphVoice : GrainGraphObject {
 	prEncode { |pairs|
 		var encoded = [];
 		this.class.prCheckPairs(pairs);
+		// The server does not tell us what else our change sets: moving a query turns `section` off.
+		pairs.pairsDo { |key| (this.class.prResets[this.prKey(key)] ? []).pairsDo(this.prStore(_, _)) };
 		pairs.pairsDo { |key, value|
 			key = this.prKey(key);
 			value = this.prWireValue(value);
+			if(key == \section) { value = this.prSectionNumber(value) };
 			this.prStore(key, value);
 			encoded = encoded ++ [this.prWireKey(key)] ++ if(value.isString) { [value] } { value.asArray };
 		};
@@ -129,6 +133,12 @@ GrainGraphVoice : GrainGraphObject {
 		{ value.isKindOf(GrainGraphSource) } { value.name }
 		{ value.isKindOf(Boolean) } { value.binaryValue }
 		{ value }
+	}
+
+	prSectionNumber { |value|
+		var last = this.class.specs[\section] !? _.maxval;
+		var number = if(value.asString.size == 1) { value.asString[0].ascii - $A.ascii };
+		^if(number.notNil and: { number.inclusivelyBetween(0, last ? -1) }) { number } { value }
 	}
 
 	prCallback { |event| ^callbacks[event] }

@@ -43,7 +43,7 @@ def draw(patcher, path):
     figure = Figure(figsize=(width / 72, height / 72), dpi=90)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.axis("off")
-    for box in boxes(patcher).values():
+    for box in (box for box in boxes(patcher).values() if not box.get("hidden")):
         x, y, w, h = box["patching_rect"]
         colour, size = _COLOURS.get(box["maxclass"]), box.get("fontsize", 12)
         if box["maxclass"] != "comment":

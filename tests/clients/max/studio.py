@@ -2,7 +2,7 @@
 
 import socket
 
-from tests.clients.max.runtime import Max
+from tests.clients.max.runtime import PACKAGE, Max
 
 HERTZ = 220
 
@@ -31,6 +31,12 @@ class Studio(Max):
             self.until(lambda mark=mark: mark in self.hub.heard[1])
             if len(self.sent) == sent:
                 return self
+
+
+def open_help(studio, name):
+    patch = studio.open(PACKAGE / "help" / f"graingraph.{name}.maxhelp")
+    studio.settle()
+    return patch
 
 
 def voices(client):

@@ -25,10 +25,11 @@ PROMISED_OUTLETS = {
     "looper": ["position", "loop", "Parameters"],
     "granulator": ["position", "cluster", "Parameters"],
     "montage": ["position", "jump", "Parameters"],
+    "jukebox": ["position", "jump", "entered", "Parameters"],
 }
 # What any box may have, and what Max saves for some without listing it in their reference.
 COMMON_KEYS = {"id", "maxclass", "numinlets", "numoutlets", "outlettype", "patching_rect", "text", "patcher"}
-COMMON_KEYS |= {"hint", "ignoreclick", "varname", "fontsize", "linecount", "comment"}
+COMMON_KEYS |= {"hidden", "hint", "ignoreclick", "varname", "fontsize", "linecount", "comment"}
 COMMON_KEYS |= {"parameter_enable", "saved_attribute_attributes"}
 
 

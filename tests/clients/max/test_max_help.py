@@ -5,14 +5,13 @@ import pytest
 from graingraph.voices import KINDS
 from tests.clients.max.outside import max_path
 from tests.clients.max.runtime import PACKAGE
-from tests.clients.max.studio import HERTZ, voices
+from tests.clients.max.studio import HERTZ, open_help, voices
 from tests.support.signals import cents, level
 
 
-def open_help(studio, name):
-    patch = studio.open(PACKAGE / "help" / f"graingraph.{name}.maxhelp")
-    studio.settle()
-    return patch
+def complaints(studio):
+    """The console, but for the warning that a tone has no sections."""
+    return [line for line in studio.console if not line.startswith("graingraph.buffer: warning")]
 
 
 def feeding(patch, text):
@@ -49,7 +48,7 @@ def test_a_dropped_file_sounds_and_every_control_reaches_the_voice(studio, daemo
         assert toggle.value == client.get(name, parameter)
     client.send(f"/voice/{name}/gain", 0.125)
     studio.until(lambda: feeding(patch, "gain $1").value == 0.125)
-    assert studio.console == []
+    assert complaints(studio) == []
 
 
 def test_the_loopers_help_shows_the_loop_and_reopens_silent_with_its_sound(studio, client, sound):
@@ -87,12 +86,12 @@ def test_the_messages_in_the_buffers_and_servers_help_work(studio, sound, tmp_pa
     buffer, server = open_help(studio, "buffer"), open_help(studio, "server")
     buffer.find("dropfile").drop(sound)
     studio.settle()
-    clicks = [buffer.find(text) for text in ("info", "onsets", "free")]
+    clicks = [buffer.find(text) for text in ("info", "onsets", "sections", "free")]
     clicks += [*server.all("gain"), server.find("panic"), *server.all("record"), server.find("devices")]
     for message in (item for item in clicks if item.box["maxclass"] == "message"):
         message.click()
         studio.settle()
     printed = {tuple(line.split()[:3]) for line in studio.console}
-    assert {("buffer:", "done", "onsets"), ("buffer:", "done", "free")} < printed
+    assert {("buffer:", "done", verb) for verb in ("onsets", "sections", "free")} < printed
     assert {("server:", "done", verb) for verb in ("panic", "record_stop", "devices")} < printed
-    assert not [line for line in studio.console if line.startswith("graingraph")]
+    assert not [line for line in complaints(studio) if line.startswith("graingraph")]

@@ -34,6 +34,8 @@ def test_three_objects_make_a_sound_with_the_gain_rate_and_pan_of_their_attribut
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, loaded, kind):
     numbers = [parameter for parameter in KINDS[kind].parameters if parameter.type != "text"]
+    # A looper's section would move its query, so that has tests of its own.
+    numbers = [p for p in numbers if (kind, p.name) != ("looper", "section")]
     first = {p.name: p.parse(p.low + 0.25 * min(p.high - p.low, 4)) for p in numbers}
     second = {p.name: p.parse(p.low + 0.75 * min(p.high - p.low, 4)) for p in numbers}
     voice = studio.new(f"graingraph.{kind} tone @name v " + " ".join(f"@{k} {v}" for k, v in first.items()))
@@ -45,7 +47,9 @@ def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, 
     voice.send("bang")
     studio.settle()
     assert {name: client.get("v", name) for name in second} == pytest.approx(second)
-    assert {m[0]: m[1] for m in voice.heard[2] if m[0] in second} == pytest.approx(second)
+    assert {m[0]: m[1] for m in voice.heard[len(KINDS[kind].events)] if m[0] in second} == pytest.approx(
+        second
+    )
     assert studio.console == []
 
 

@@ -25,7 +25,8 @@ class LiveSlider(Control):
 
     def move(self, share):
         low, high = self.settings["parameter_mmin"], self.settings["parameter_mmax"]
-        self.take(0, [low + share * (high - low)])
+        value = low + share * (high - low)
+        self.take(0, [round(value) if self.settings["parameter_type"] == 1 else value])
 
 
 class Button(Object):
@@ -59,6 +60,25 @@ class Waveform(Object):
         self.out(2, [start * self.length])
 
 
+class Tab(Object):
+    chosen = 0
+
+    def initialize(self):
+        self.names = self.box["tabs"]
+
+    def take(self, inlet, message):
+        if message[0] == "tabs":
+            self.names = message[1:]
+        else:
+            verb, self.chosen = message
+            assert verb == "set"
+
+    def click(self, index):
+        self.chosen = index
+        self.out(1, [self.names[index]])
+        self.out(0, [index])
+
+
 class DropFile(Object):
     def drop(self, path):
         self.out(1, ["WAVE"])
@@ -72,5 +92,6 @@ CLASSES = {
     "button": Button,
     "rslider": RangeSlider,
     "waveform~": Waveform,
+    "tab": Tab,
     "dropfile": DropFile,
 }

@@ -1,5 +1,6 @@
 // Buffers, voices, patterns and the window, on a daemon that is running already.
-var progress = List.new, loops = List.new, jumps = List.new, refusals = List.new, other, view, control, player;
+var progress = List.new, loops = List.new, jumps = List.new, entered = List.new, refusals = List.new;
+var other, view, control, player;
 var takeFailures = { var seen; g.sync; seen = ~failures; ~failures = List.new; seen };
 
 b = GrainGraphBuffer.load(\tone, ~folder +/+ "a 'tone'.wav", [onsetMethod: \distance], { |buffer|
@@ -93,6 +94,21 @@ m = GrainGraphMontage(\unborn, \nothing);
 	{ GrainGraphBuffer.loadBuffer(\sc, Buffer(s, 10)) }
 ].do { |mistake| var text; text = ~errorOf.(mistake); refusals.add(text) };
 ~report.(\refusals, refusals);
+
+c = GrainGraphBuffer.load(\song, "SONG".getenv);
+c.sections(~report.(\sections, _)).sections(1, ~report.(\coarse_sections, _));
+other = GrainGraphLooper(\part, c, [gain: 0]);
+other.section = \B;
+~until.({ other.start > 0 and: { other.end < 1 } });
+~report.(\looped_section, [other.section, other.query]);
+other.end = 0.75;
+other.get(\section, ~report.(\servers_section, _));
+~report.(\own_section, other.section);
+m = GrainGraphJukebox(\endless, c, [gain: 0, section: 1]).onEntered_(entered.add(_));
+~until.({ entered.notEmpty });
+~report.(\entered, entered.first);
+~report.(\song_progress, c.progress);
+c.free;
 
 // The test plays another client: it answers this voice by changing ours, and by making one of its own.
 GrainGraphGranulator(\signal, b, [playing: 0]);

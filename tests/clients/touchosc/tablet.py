@@ -2,6 +2,8 @@
 
 import socket
 import zlib
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -21,6 +23,7 @@ class Control:
         self.toggles = "buttonType" in properties and properties["buttonType"].text != "0"
         defaults = {v.findtext("key"): v.findtext("default") for v in node.iterfind("values/value")}
         self.values = {key: float(text) if key in "xy" else text for key, text in defaults.items()}
+        self.values["touch"] = False
         self.messages = node.findall("messages/*")
         self.children = [Control(child, self) for child in node.iterfind("children/node")]
 
@@ -38,8 +41,13 @@ class Control:
         return "".join(self.evaluate(partial) for partial in message.iterfind("path/partial"))
 
 
+@cache
+def _document():
+    return ElementTree.fromstring(zlib.decompress(LAYOUT.read_bytes()))
+
+
 def read_layout():
-    return Control(ElementTree.fromstring(zlib.decompress(LAYOUT.read_bytes())).find("node"))
+    return Control(_document().find("node"))
 
 
 def _scale(partial):
@@ -51,6 +59,10 @@ class Tablet:
 
     def __init__(self, daemon_port):
         self.root, self.sent, self.failures = read_layout(), [], []
+        self._by_id, self._receivers = {c.id: c for c in self.root.walk()}, defaultdict(list)
+        for control in self._by_id.values():
+            for message in (m for m in control.messages if m.findtext("receive") == "1"):
+                self._receivers[control.address(message)].append((control, message))
         self._daemon = "127.0.0.1", daemon_port
         self._out, self._in = (socket.socket(type=socket.SOCK_DGRAM) for _ in range(2))
         for udp in (self._out, self._in):
@@ -71,7 +83,8 @@ class Tablet:
 
     def move(self, control, **values):
         assert control.interactive
-        self._change(control, values)
+        for change in ({"touch": True}, values, {"touch": False}):
+            self._change(control, change)
 
     def sync(self):
         """Take in all the answers to what was sent. Only after a subscription."""
@@ -87,20 +100,14 @@ class Tablet:
 
     def _receive(self, address, arguments):
         self.failures += [arguments] if address == "/fail" else []
-        for control in self.root.walk():
-            for message in control.messages:
-                if message.findtext("receive") == "1" and control.address(message) == address:
-                    values = {}
-                    for partial, argument in zip(
-                        message.iterfind("arguments/partial"), arguments, strict=False
-                    ):
-                        key, (low, high) = partial.findtext("value"), _scale(partial)
-                        values[key] = (
-                            str(argument)
-                            if key == "text"
-                            else min(max((argument - low) / (high - low), 0), 1)
-                        )
-                    self._change(control, values, message if message.findtext("feedback") == "0" else None)
+        for control, message in self._receivers[address]:
+            values = {}
+            for partial, argument in zip(message.iterfind("arguments/partial"), arguments, strict=False):
+                key, (low, high) = partial.findtext("value"), _scale(partial)
+                values[key] = (
+                    str(argument) if key == "text" else min(max((argument - low) / (high - low), 0), 1)
+                )
+            self._change(control, values, message if message.findtext("feedback") == "0" else None)
 
     def _change(self, control, values, cause=None):
         edges = set()
@@ -115,7 +122,7 @@ class Tablet:
             if message is cause or message.findtext("enabled") != "1" or not triggers & edges:
                 continue
             if message.tag == "local":
-                (target,) = (c for c in self.root.walk() if c.id == message.findtext("dstID"))
+                target = self._by_id[message.findtext("dstID")]
                 key, value = message.findtext("dstVar"), control.evaluate(message)
                 self._change(target, {key: str(value) if key == "text" else value})
             elif message.findtext("send") == "1":

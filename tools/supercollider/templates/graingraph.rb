@@ -47,3 +47,14 @@ end
 define :gg_listen do |port = 4560|
   gg_send "/server/subscribe", port
 end
+
+# Waits for a song's form: [[start, end, label], …], in seconds, where label 0 is A. Needs gg_listen first.
+define :gg_sections do |name, detail = 0|
+  gg_send "/buffer/#{name}/sections", detail
+  values, total = [], 1
+  while values.size < total
+    _offset, total, *page = sync("/osc*/buffer/#{name}/sections").to_a
+    values += page
+  end
+  values.each_slice(3).to_a
+end

@@ -92,10 +92,10 @@
     </method>
     <method name="sections">
       <arglist>
-        <arg name="detail" optional="1" type="float" />
+        <arg name="detail" optional="1" type="int" />
       </arglist>
-      <digest>Pages of start and end in seconds and label, where 0 is A</digest>
-      <description>Pages of start and end in seconds and label, where 0 is A. Detail is the number of section types, and 0 chooses it. Where there is no beat or no form, a <m>warning</m> says so.</description>
+      <digest>Gives sections and start and end in seconds and label, where 0 is A, in lists of up to 32000 values</digest>
+      <description>Gives <m>sections</m> and start and end in seconds and label, where 0 is A, in lists of up to 32000 values. Detail is the number of section types, and 0 chooses it. Where there is no beat or no form, a <m>warning</m> says so.</description>
     </method>
   </methodlist>
   <attributelist>
@@ -137,5 +137,6 @@
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
+    <seealso name="graingraph.jukebox" />
   </seealsolist>
 </c74object>

@@ -155,5 +155,6 @@
     <seealso name="graingraph.buffer" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.montage" />
+    <seealso name="graingraph.jukebox" />
   </seealsolist>
 </c74object>

@@ -163,5 +163,6 @@
     <seealso name="graingraph.buffer" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
+    <seealso name="graingraph.jukebox" />
   </seealsolist>
 </c74object>

@@ -101,5 +101,6 @@
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
+    <seealso name="graingraph.jukebox" />
   </seealsolist>
 </c74object>

@@ -12,7 +12,13 @@ GrainGraphRequests {
 		));
 	}
 
-	addPage { |address, args| this.oldest(address) !? { |request| request[\pages] !? _.add(args) } }
+	// The pages of a second list may come before the `/done` of the first.
+	addPage { |address, args|
+		var request = waiting.detect { |each|
+			each[\address] == address and: { each[\pages].notNil } and: { this.join(each[\pages]).isNil }
+		};
+		request !? { request[\pages].add(args) };
+	}
 
 	finish { |address, extra|
 		this.take(address) !? { |request| request[\onDone].value(extra, request[\pages] !? this.join(_)) }

@@ -5,6 +5,7 @@ GrainGraphGranulator : GrainGraphVoice {
 
 	*kind { ^\granulator }
 	*groups { ^() }
+	*prResets { ^() }
 	*eventNames { ^#[\position, \cluster] }
 
 	*defaults {

@@ -5,6 +5,7 @@ GrainGraphLooper : GrainGraphVoice {
 
 	*kind { ^\looper }
 	*groups { ^(query: #[\start, \end]) }
+	*prResets { ^(start: [\section, -1], end: [\section, -1], query: [\section, -1]) }
 	*eventNames { ^#[\position, \loop] }
 
 	*defaults {
@@ -15,6 +16,8 @@ GrainGraphLooper : GrainGraphVoice {
 			\levelTolerance, 9.0,
 			\quantize, 0,
 			\minDuration, 0.1,
+			\section, -1,
+			\detail, 0,
 			\align, 1,
 			\playing, 1,
 			\gain, 0.5,
@@ -35,6 +38,8 @@ GrainGraphLooper : GrainGraphVoice {
 			levelTolerance: ControlSpec(0, 120, 6, 0, 9.0, "dB"),
 			quantize: ControlSpec(0, 1, \lin, 1, 0, ""),
 			minDuration: ControlSpec(0.01, 7200, \exp, 0, 0.1, "s"),
+			section: ControlSpec(-1, 9, \lin, 1, -1, ""),
+			detail: ControlSpec(0, 10, \lin, 1, 0, ""),
 			align: ControlSpec(0, 1, \lin, 1, 1, ""),
 			playing: ControlSpec(0, 1, \lin, 1, 1, ""),
 			gain: ControlSpec(0, 4, \amp, 0, 0.5, ""),
@@ -63,6 +68,12 @@ GrainGraphLooper : GrainGraphVoice {
 
 	minDuration { ^this.at(\minDuration) }
 	minDuration_ { |value| this.set(\minDuration, value) }
+
+	section { ^this.at(\section) }
+	section_ { |value| this.set(\section, value) }
+
+	detail { ^this.at(\detail) }
+	detail_ { |value| this.set(\detail, value) }
 
 	align { ^this.at(\align) }
 	align_ { |value| this.set(\align, value) }

@@ -5,6 +5,7 @@ GrainGraphMontage : GrainGraphVoice {
 
 	*kind { ^\montage }
 	*groups { ^() }
+	*prResets { ^() }
 	*eventNames { ^#[\position, \jump] }
 
 	*defaults {

@@ -1,0 +1,62 @@
+"""What the Tidal target sends, replayed to the real daemon without Haskell."""
+
+import re
+
+import pytest
+
+from graingraph.voices import KINDS
+from tests.clients.livecoding.shapes import SOURCE, messages, play
+from tests.support.daemon import wait_until
+from tests.support.signals import cents, level, tone
+from tools import ROOT
+from tools.supercollider.names import capitalised
+
+
+def test_the_examples_and_the_docs_use_only_words_that_the_target_defines():
+    defined = set(re.findall(r"^(?:let| +) (gg\w*)[\w ]* =", SOURCE, re.M))
+    for path in ("clients/livecoding/tidal/examples.tidal", "docs/clients/livecoding.md"):
+        used = set(re.findall(r"\bgg[A-Z]\w*", (ROOT / path).read_text(encoding="utf-8")))
+        assert "ggJukebox" in used
+        assert used <= defined
+
+
+def test_an_event_without_a_voice_sends_nothing():
+    assert messages(gain=1, seek=0.5) == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_one_event_makes_a_voice_and_each_control_reaches_it(client, song, kind):
+    play(client, buffer="s", path=song)
+    maker = re.search(rf'gg{capitalised(kind)} = ggNew "(\w+)"', SOURCE)[1]
+    for p in (p for p in KINDS[kind].parameters if p.type != "text"):
+        key = re.search(rf'gg{capitalised(p.name)} = pF "gg_(\w+)"', SOURCE)[1]
+        value = 1 - p.default if p.type == "switch" else p.low + (2 if p.type == "int" else 0.375)
+        play(client, **{"voice": "a", "kind": maker, "from": "s", key: value})
+        assert client.get("a", p.name) == pytest.approx(value)
+    assert client.pages("/server/list")[-3:] == ["voice", "a", kind]
+
+
+def test_events_that_make_the_looper_again_keep_its_section_until_the_query_moves(client, song):
+    looper = {"voice": "a", "kind": "looper", "from": "s"}
+    play(client, buffer="s", path=song)
+    play(client, **looper, section=1)
+    play(client, **looper, gain=0.25)
+    assert client.get("a", "query") == pytest.approx((0.25, 0.5), abs=0.02)
+    play(client, **looper, start=0.125)
+    assert (client.get("a", "section"), client.get("a", "start")) == (-1, 0.125)
+
+
+def test_events_sound_seek_hush_and_free(daemon, client, save):
+    play(client, buffer="s", path=save(tone(220)))
+    play(client, **{"voice": "a", "kind": "looper", "from": "s"}, rate=1.5, gain=1)
+    sound = daemon.listen(0.3)[:, 0]
+    assert abs(cents(sound, 330)) < 10
+    assert level(sound) == pytest.approx(level(tone(220)), abs=1)
+    assert messages(voice="a", seek=0.5) == [("/voice/a/seek", 0.5)]
+    play(client, voice="a", seek=0.5)
+    play(client, panic=1)
+    wait_until(lambda: client.get("a", "play") == 0)
+    play(client, voice="a", free=1)
+    assert client.pages("/server/list") == ["buffer", "s", "file"]
+    play(client, buffer="s", free=1)
+    assert client.pages("/server/list") == []
