@@ -123,17 +123,19 @@ def _check_failures(ran):
         assert cause in refusal
 
 
-def test_sclang_boots_and_quits_a_daemon_that_is_not_on_its_path(tmp_path):
-    media, program = tmp_path / 'it\'s "$(media)"; here', tmp_path / "home/.local/bin/graingraph"
+def _boot(folder):
+    media, program = folder / 'it\'s "$(media)"; here', folder / "home/.local/bin/graingraph"
     media.mkdir()
     soundfile.write(media / "tone.wav", tone(220), RATE)
     program.parent.mkdir(parents=True)
     # The real home holds the compiled engine.
     program.write_text(f'#!/bin/sh\nexec env {sclang.real_home()} {shlex.join(GRAINGRAPH)} "$@"\n')
     program.chmod(0o755)
+    return sclang.run("booting.scd", folder, env={"PATH": "/usr/bin:/bin"})
 
-    ran = sclang.run("booting.scd", tmp_path, env={"PATH": "/usr/bin:/bin"})
 
+@sclang.job(_boot)
+def test_sclang_boots_and_quits_a_daemon_that_is_not_on_its_path(ran):
     assert all("did not answer" in error for error in (ran.absent, ran.no_program, ran.crash))
     remedies = ["graingraph serve", "GrainGraph.program", "status 1"]
     for remedy, (_, message) in zip(remedies, ran.failures, strict=True):

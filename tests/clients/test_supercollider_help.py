@@ -1,5 +1,6 @@
 """The quark's help renders, covers all that the server has, and its examples sound."""
 
+import contextlib
 import os
 import re
 import subprocess
@@ -24,16 +25,15 @@ METHODS = {
 }
 
 
-def test_the_help_renders_and_the_classes_cover_the_server(tmp_path):
-    ran = sclang.run("help.scd", tmp_path)
-
+@sclang.job(lambda folder: sclang.run("help.scd", folder))
+def test_the_help_renders_and_the_classes_cover_the_server(ran):
     assert ran.errors == []
     assert sorted(page.split("/")[-1] for page in ran.pages) == sorted(page.stem for page in PAGES)
     assert ran.undocumented == []
     assert ran.quark["license"] == "MIT"
     assert ran.quark["schelp"] in ran.pages
     for page in PAGES:
-        assert "Undocumented" not in (tmp_path / f"{page.stem}.html").read_text(encoding="utf-8")
+        assert "Undocumented" not in (ran.folder / f"{page.stem}.html").read_text(encoding="utf-8")
 
     parameters = {name: [p.name for p in kind.parameters] for name, kind in KINDS.items()}
     assert {kind: [re.sub("^playing$", "play", n) for n in names] for kind, names in ran.kinds} == parameters
@@ -52,8 +52,8 @@ def test_the_guide_and_the_manual_name_each_kind(kind):
     assert name in (sclang.ROOT / "docs/clients/supercollider.md").read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def jack():
+@contextlib.contextmanager
+def _jack():
     """The environment for a JACK server without a sound card, which scsynth needs."""
     require("scsynth", "jackd", "jack_wait")
     env = {"JACK_DEFAULT_SERVER": f"quark{os.getpid()}", "JACK_NO_START_SERVER": "1"}
@@ -72,23 +72,26 @@ def _blocks(text):
     return re.findall(r"^\(\n.*?^\)$|^(?!//)[^\n]+", code, re.M | re.S)
 
 
-def test_the_examples_run_and_sound(tmp_path, jack):
+def _evaluate_examples(root):
     # The server's own page ends by quitting it, so that comes last.
     pages = sorted(PAGES, key=lambda page: page.stem == "GrainGraph")
     sounding = []
     for number, page in enumerate(pages):
-        blocks, folder = _blocks(page.read_text(encoding="utf-8")), tmp_path / f"pages/{number:02}{page.stem}"
+        blocks, folder = _blocks(page.read_text(encoding="utf-8")), root / f"pages/{number:02}{page.stem}"
         folder.mkdir(parents=True)
         for at, block in enumerate(blocks):
             (folder / f"{at:02}.scd").write_text(block + "\n")
         sounding += [folder.name] if any("GrainGraphBuffer.load" in block for block in blocks) else []
 
-    with Daemon() as daemon:
-        ran = sclang.run(
-            "examples.scd", tmp_path, daemon.port, {**jack, "SCSYNTH_PORT": str(sclang.free_port())}
-        )
-        assert daemon.process.wait(30) == 0
+    with _jack() as jack, Daemon(env=sclang.HOME) as daemon:
+        ran = sclang.run("examples.scd", root, daemon.port, {**jack, "SCSYNTH_PORT": str(sclang.free_port())})
+        ran.sounding, ran.status = sounding, daemon.process.wait(30)
+    return ran
 
+
+@sclang.job(_evaluate_examples)
+def test_the_examples_run_and_sound(ran):
+    assert ran.status == 0
     assert ran.failures == []
     # SuperCollider comes with no song, and a buffer warns that its sound has no form.
     assert [
@@ -96,8 +99,8 @@ def test_the_examples_run_and_sound(tmp_path, jack):
         for e in ran.errors
         if "GrainGraph" in e and not re.search("WARNING.*(one section|no steady beat)", e)
     ] == []
-    assert len(sounding) > len(KINDS)
-    assert [page for page in sounding if level(ran.audio(page)) < -60] == []
+    assert len(ran.sounding) > len(KINDS)
+    assert [page for page in ran.sounding if level(ran.audio(page)) < -60] == []
     # The example fills a Buffer with a wave of 256 samples.
     assert abs(cents(ran.audio("copied")[RATE // 5 :, 0], RATE / 256)) < 10
     assert ran.temporary_files == []

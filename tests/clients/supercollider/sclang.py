@@ -17,6 +17,8 @@ from tools import ROOT
 
 HERE = Path(__file__).parent
 QUARK = ROOT / "clients/supercollider"
+# Taken now, since other tests change these while a job runs.
+HOME = {key: value for key, value in os.environ.items() if key.startswith(("HOME", "XDG_"))}
 
 
 def free_port():
@@ -25,11 +27,19 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def job(run):
+    """Marks a test whose fixture `ran` is `run(folder)`. That may start early, so it must share nothing."""
+
+    def mark(test):
+        test.job = run
+        return test
+
+    return mark
+
+
 def real_home():
     """Shell words that undo `run`'s change of home."""
-    return shlex.join(
-        f"{key}={value}" for key, value in os.environ.items() if key.startswith(("HOME", "XDG_"))
-    )
+    return shlex.join(f"{key}={value}" for key, value in HOME.items())
 
 
 def run(script, folder, port=None, env=None, seconds=180):
@@ -39,7 +49,7 @@ def run(script, folder, port=None, env=None, seconds=180):
     (home / "tmp").mkdir(parents=True, exist_ok=True)
     config.write_text(json.dumps({"includePaths": [str(QUARK)]}))
     env = {
-        **{key: value for key, value in os.environ.items() if not key.startswith("XDG_")},
+        **{key: value for key, value in os.environ.copy().items() if not key.startswith("XDG_")},
         "HOME": str(home),
         "TMPDIR": str(home / "tmp"),
         "QT_QPA_PLATFORM": "offscreen",
@@ -72,6 +82,7 @@ def run(script, folder, port=None, env=None, seconds=180):
     reports = folder / "reports"
     return SimpleNamespace(
         **dict(map(json.loads, reports.read_text().splitlines() if reports.exists() else [])),
+        folder=folder,
         posted=posted,
         errors=[line for line in posted.splitlines() if "ERROR" in line or "WARNING" in line],
         audio=lambda name: soundfile.read(folder / f"{name}.wav")[0],
