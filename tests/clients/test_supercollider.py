@@ -21,13 +21,13 @@ def _another_client(client):
     client.send("/voice/a/threshold", 0.125)
 
 
-def test_a_session_plays_what_it_asks_for(daemon, client, save, tmp_path):
+def test_a_session_plays_what_it_asks_for(daemon, client, save, song, tmp_path):
     path, (beats, beat) = save(tone(220), "a 'tone'.wav"), drums()
     save(beats, "drums.wav")
     client.request("/server/subscribe")
     with ThreadPoolExecutor() as pool:
         pool.submit(_another_client, client)
-        ran = sclang.run("playing.scd", tmp_path, daemon.port)
+        ran = sclang.run("playing.scd", tmp_path, daemon.port, {"SONG": str(song)})
 
     _check_buffers(ran, path, beat)
     _check_parameters(ran)
@@ -35,6 +35,7 @@ def test_a_session_plays_what_it_asks_for(daemon, client, save, tmp_path):
     _check_cmd_period(ran)
     _check_patterns(ran)
     _check_window(ran)
+    _check_sections(ran)
     _check_failures(ran)
 
 
@@ -97,6 +98,16 @@ def _check_window(ran):
     assert ran.loop_bar[:2] == pytest.approx(ran.loop_bar[2][:2], abs=1e-6)
 
 
+def _check_sections(ran):
+    starts, ends, labels = np.transpose(ran.sections)
+    assert labels.tolist() == [0, 1, 0, 1]
+    assert starts / ends[-1] == pytest.approx([0, 0.25, 0.5, 0.75], abs=0.02)
+    assert {label for *_, label in ran.coarse_sections} == {0}
+    assert ran.looped_section == [1, pytest.approx([0.25, 0.5], abs=0.02)]
+    assert ran.own_section == ran.servers_section == -1
+    assert ran.entered == ran.song_progress == 1
+
+
 def _check_failures(ran):
     assert ran.failures_so_far == ran.failures_after_free == []
     assert [code for code, _ in ran.failures] == ["bad_argument", "not_found", "not_found"]
@@ -112,17 +123,19 @@ def _check_failures(ran):
         assert cause in refusal
 
 
-def test_sclang_boots_and_quits_a_daemon_that_is_not_on_its_path(tmp_path):
-    media, program = tmp_path / 'it\'s "$(media)"; here', tmp_path / "home/.local/bin/graingraph"
+def _boot(folder):
+    media, program = folder / 'it\'s "$(media)"; here', folder / "home/.local/bin/graingraph"
     media.mkdir()
     soundfile.write(media / "tone.wav", tone(220), RATE)
     program.parent.mkdir(parents=True)
     # The real home holds the compiled engine.
     program.write_text(f'#!/bin/sh\nexec env {sclang.real_home()} {shlex.join(GRAINGRAPH)} "$@"\n')
     program.chmod(0o755)
+    return sclang.run("booting.scd", folder, env={"PATH": "/usr/bin:/bin"})
 
-    ran = sclang.run("booting.scd", tmp_path, env={"PATH": "/usr/bin:/bin"})
 
+@sclang.job(_boot)
+def test_sclang_boots_and_quits_a_daemon_that_is_not_on_its_path(ran):
     assert all("did not answer" in error for error in (ran.absent, ran.no_program, ran.crash))
     remedies = ["graingraph serve", "GrainGraph.program", "status 1"]
     for remedy, (_, message) in zip(remedies, ran.failures, strict=True):
