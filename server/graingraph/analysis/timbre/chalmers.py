@@ -18,6 +18,8 @@ NEIGHBOURS, STRANGERS = 5, 10
 _SHARING = 8
 _DAMPING = 0.5
 _ROUND_STEPS, _MOST_ROUNDS = 10, 100
+# A small map takes more steps to a round, or its stress would be too noisy to judge.
+_ROUND_MOVES, _MOST_ROUND_STEPS = 4000, 50
 _SETTLED = 0.01
 _COOLING, _COLD = 0.5, 0.02
 
@@ -47,14 +49,15 @@ def chalmers_layout(
         np.full((count, NEIGHBOURS), np.inf, np.float32),
     )
     rounds = 2 if rough else _MOST_ROUNDS
+    steps = min(max(_ROUND_STEPS, _ROUND_MOVES // count), _MOST_ROUND_STEPS)
     stiffness, before, done = 1.0, np.inf, 0.0
     for _ in range(rounds):
         stress = 0.0
-        for _ in range(_ROUND_STEPS):
-            done += (1 - done) / (_ROUND_STEPS * min(rounds, 10))
+        for _ in range(steps):
+            done += (1 - done) / (steps * min(rounds, 10))
             progress(done)
             strangers = random.integers(count, size=(-(-count // _SHARING), STRANGERS), dtype=np.int32)
-            stress += _step(springs, terms, strangers, scale, stiffness) / _ROUND_STEPS
+            stress += _step(springs, terms, strangers, scale, stiffness) / steps
         if stress >= (1 - _SETTLED) * before:
             stiffness *= _COOLING
             if stiffness < _COLD:

@@ -15,7 +15,7 @@ from graingraph.compiled import entry, realtime, vectorised
 _BLOCK_GRAINS = 512
 _LANES = 32
 _SAMPLED_PAIRS = 20_000
-_SCALED_MEDIAN = 0.6
+_SCALED_MEDIAN = 0.5
 _SAME = 1e-3
 
 

@@ -41,7 +41,7 @@ def frame_features(
     window = hann(size)
     # The squared magnitudes then add up to the frame's mean square.
     window *= np.sqrt(2 / (padded * (window @ window)))
-    hertz = np.fft.rfftfreq(padded, 1 / samplerate)
+    hertz = np.arange(padded // 2 + 1, dtype=np.float64) * samplerate / padded
     hertz = hertz[hertz <= _HIGHEST_HERTZ]
     filters, finish = (_mel_filters(hertz), _cepstrum) if kind == "mfcc" else (_pitch_filters(hertz), _chroma)
     centres = (np.arange(int(len(samples) / hop) + 1) * hop).round().astype(np.int64)

@@ -6,6 +6,7 @@ from graingraph.analysis.settings import Progress, no_progress, stage
 from graingraph.analysis.timbre.chalmers import chalmers_layout
 from graingraph.analysis.timbre.divergence import automatic_scale
 from graingraph.analysis.timbre.neighbourly import neighbourly_layout
+from graingraph.analysis.timbre.polish import MOST_GRAINS, polish
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.analysis.timbre.square import fill_square
 from graingraph.arrays import Floats2D
@@ -25,4 +26,5 @@ def lay_out(terms: Floats2D, settings: MapSettings, progress: Progress = no_prog
     if settings.layout == "chalmers" or len(terms) < _FEWEST_FOR_NEIGHBOURS:
         return fill_square(chalmers_layout(terms, scale, random, progress))
     outline = chalmers_layout(terms, scale, random, stage(progress, 0, 0.15), rough=True)
-    return fill_square(neighbourly_layout(terms, outline, random, stage(progress, 0.15, 1)))
+    points = fill_square(neighbourly_layout(terms, outline, random, stage(progress, 0.15, 0.9)))
+    return polish(terms, points, stage(progress, 0.9, 1)) if len(terms) <= MOST_GRAINS else points

@@ -14,7 +14,7 @@ _NEIGHBOURS, _PERPLEXITY = 24, 12
 # At first neighbours pull harder, so that groups can pass through each other and gather.
 _EXAGGERATIONS = (8.0, 3.0)
 _ROUND_STEPS, _MOST_ROUNDS = 20, 40
-_SETTLED = 0.015
+_SETTLED = 0.01
 _MOMENTUM = np.float32(0.8)
 _LONGEST_STEP = np.float32(3)
 _ONE = np.float32(1)
@@ -37,7 +37,7 @@ def neighbourly_layout(
     count = len(terms)
     neighbours, apart = nearest_grains(terms, min(_NEIGHBOURS, count - 1), random, stage(progress, 0, 0.3))
     affinities = _affinities(apart) / np.float32(2 * count)
-    points = (start - start.mean(axis=0)) / max(float(start.std(axis=0).max()), 1e-9)
+    points: Floats2D = (start - start.mean(axis=0)) / max(float(start.std(axis=0).max()), 1e-9)
     points += np.float32(0.01) * random.standard_normal(points.shape, np.float32)
     motion = Motion(points, np.zeros_like(points), np.ones_like(points), *np.zeros((2, count, 2), np.float32))
     tree, before, done = tree_for(count), np.inf, 0.3
@@ -49,8 +49,8 @@ def neighbourly_layout(
             _attract(points, neighbours, affinities, motion.pulls)
             _move(motion, np.float32(count), np.float32(count / (exaggeration * total)))
         if exaggeration == 1:
-            cost = _attraction_cost(points, neighbours, affinities) + np.log(total)
-            if abs(before - cost) < _SETTLED:
+            cost = _attraction_cost(points, neighbours, affinities) + np.log(total / count)
+            if abs(before - cost) < _SETTLED * cost:
                 break
             before = cost
     return points

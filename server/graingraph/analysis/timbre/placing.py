@@ -56,5 +56,6 @@ def _among_likes(points: Floats2D, likes: Nearest, random: np.random.Generator) 
     weights[:, 0] = 1
     placed = np.einsum("nk,nkd->nd", weights, around) / weights.sum(axis=1, keepdims=True)
     # No two grains may share a point, or only one of them could be the nearest to a finger.
-    jittered: Doubles = placed + 0.2 * spacing * random.standard_normal(placed.shape)
-    return 1 - np.abs(1 - np.abs(jittered))
+    placed += 0.2 * spacing * random.standard_normal(placed.shape)
+    reflected: Doubles = 1 - np.abs(1 - np.abs(placed))
+    return reflected

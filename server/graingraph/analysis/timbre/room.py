@@ -43,7 +43,8 @@ def _free_cells(taken: Doubles, wish: Doubles, share: float) -> Doubles:
     cells, clearance = cells[free], clearance[free]
     heart = cells[np.argmax(clearance - _WISH_COST * np.linalg.norm(cells - wish, axis=1))]
     order = np.argsort(_SCATTER_COST * np.linalg.norm(cells - heart, axis=1) - clearance, kind="stable")
-    return cells[order[: math.ceil(min(share * _CELLS**2, _MOST_OF_THE_FREE_SPACE * len(cells)))]]
+    room: Doubles = cells[order[: math.ceil(min(share * _CELLS**2, _MOST_OF_THE_FREE_SPACE * len(cells)))]]
+    return room
 
 
 def _match(lattice: Doubles, some: Longs, room: Doubles, homes: Doubles) -> None:

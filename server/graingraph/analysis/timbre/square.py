@@ -25,7 +25,8 @@ def _turn(points: Doubles) -> Doubles:
     angles = np.arange(2 * _TURNS) * np.pi / (2 * _TURNS)
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
     best = int(np.ptp(directions @ points.T, axis=1).reshape(2, _TURNS).max(axis=0).argmin())
-    return points @ directions[[best, best + _TURNS]].T
+    turned: Doubles = points @ directions[[best, best + _TURNS]].T
+    return turned
 
 
 def _stretch(points: Doubles) -> Doubles:
