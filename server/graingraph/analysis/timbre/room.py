@@ -3,16 +3,16 @@
 import math
 
 import numpy as np
+from scipy.ndimage import label
 from scipy.spatial import KDTree
 
 from graingraph.arrays import Doubles, Floats2D, Longs
 
 _CELLS = 128
-# Free space is further from every point than this share of the widest clearance.
-_CLEAR = 0.35
-_MOST_OF_THE_FREE_SPACE = 0.6
-# What a unit of distance costs in clearance: from where the grains would like to be, and from their room.
-_WISH_COST, _SCATTER_COST = 0.02, 0.25
+# In units of the clearance at a room's heart: how far it keeps from other points, and how far it reaches.
+_CLEAR, _REACH = 0.4, 1.3
+_EDGE_COST = 0.3
+_WISH_COST = 0.02  # in clearance, for a unit of distance from where the grains would like to be
 
 
 def move_into_room(layout: Floats2D, taken: Doubles, wishes: Doubles) -> Doubles:
@@ -36,14 +36,19 @@ def _lattice(side: int) -> Doubles:
 
 
 def _free_cells(taken: Doubles, wish: Doubles, share: float) -> Doubles:
-    """The centres of free cells, best first: `share` of the square, if there is that much."""
+    """The centres of the cells of one free space, best first: `share` of the square, if it is that large."""
     cells = _lattice(_CELLS)
     clearance = KDTree(taken).query(cells)[0]
-    free = clearance >= _CLEAR * clearance.max()
-    cells, clearance = cells[free], clearance[free]
-    heart = cells[np.argmax(clearance - _WISH_COST * np.linalg.norm(cells - wish, axis=1))]
-    order = np.argsort(_SCATTER_COST * np.linalg.norm(cells - heart, axis=1) - clearance, kind="stable")
-    room: Doubles = cells[order[: math.ceil(min(share * _CELLS**2, _MOST_OF_THE_FREE_SPACE * len(cells)))]]
+    # A space that the square's edge cuts off is smaller than its clearance says.
+    width = clearance + _EDGE_COST * np.minimum(np.minimum(cells, 1 - cells).min(axis=1) - clearance, 0)
+    heart = int(np.argmax(width - _WISH_COST * np.linalg.norm(cells - wish, axis=1)))
+    away = np.linalg.norm(cells - cells[heart], axis=1)
+    free = (clearance >= _CLEAR * clearance[heart]) & (away <= _REACH * clearance[heart])
+    free[heart] = True
+    spaces = label(free.reshape(_CELLS, _CELLS))[0].ravel()
+    space = np.flatnonzero(spaces == spaces[heart])
+    best_first = space[np.argsort(away[space] - clearance[space], kind="stable")]
+    room: Doubles = cells[best_first[: math.ceil(share * _CELLS**2)]]
     return room
 
 
@@ -55,8 +60,6 @@ def _match(lattice: Doubles, some: Longs, room: Doubles, homes: Doubles) -> None
     axis = int(np.ptp(room, axis=0).argmax())
     some = some[np.lexsort((lattice[some, 1 - axis], lattice[some, axis]))]
     room = room[np.lexsort((room[:, 1 - axis], room[:, axis]))]
-    # Cut at the widest gap if the room is in pieces, and otherwise in the middle.
-    gaps = np.diff(room[:, axis])
-    half = int(gaps.argmax()) + 1 if gaps.max() > 1.5 / _CELLS else len(some) // 2
+    half = len(some) // 2
     _match(lattice, some[:half], room[:half], homes)
     _match(lattice, some[half:], room[half:], homes)

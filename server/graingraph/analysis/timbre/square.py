@@ -10,14 +10,25 @@ MARGIN = 0.02
 _CELLS = 64
 _TURNS = 18
 _FLOW_STEPS = 12
+_MOST_FLOWS, _ENOUGH_COVERAGE = 4, 0.4
 # Empty space resists as if it held this share of the mean density, so gaps between groups remain.
 _BACKGROUND = 0.6
 
 
 def fill_square(points: Floats2D) -> Floats2D:
     """Turn and stretch `points` to the square, and let crowded parts swell into empty ones."""
-    even = _even_out(_stretch(_turn(points.astype(np.float64))))
-    return np.ascontiguousarray(MARGIN + (1 - 2 * MARGIN) * _stretch(even), np.float32)
+    even = _stretch(_turn(points.astype(np.float64)))
+    for _ in range(_MOST_FLOWS):
+        even = _stretch(_even_out(even))
+        if _coverage(even) >= _ENOUGH_COVERAGE:
+            break
+    return np.ascontiguousarray(MARGIN + (1 - 2 * MARGIN) * even, np.float32)
+
+
+def _coverage(points: Doubles) -> float:
+    """The share of cells that hold a point, in a grid of at most 10 × 10 that the points could fill."""
+    side = min(10, max(1, int(np.sqrt(len(points) / 2))))
+    return float(np.mean(np.histogram2d(points[:, 0], points[:, 1], side)[0] > 0))
 
 
 def _turn(points: Doubles) -> Doubles:
