@@ -3,8 +3,9 @@
 import json
 
 from graingraph import __version__
-from tools.max import help, hub, reference
-from tools.max.catalogue import INSTRUMENTS, SOURCES
+from tools.max import help, hub, map_help, reference
+from tools.max.catalogue import BUFFER, INSTRUMENTS, MAP
+from tools.max.map import timbre_map
 from tools.max.source import source
 from tools.max.voice import voice
 
@@ -12,10 +13,12 @@ FOLDER = "clients/max/graingraph"
 
 
 def files() -> dict[str, str]:
+    voice_help = {BUFFER.noun: help.voice_help, MAP.noun: map_help.explorer_help}
     objects = [
         (hub.NAME, hub.hub(), help.hub_help(), reference.hub_page()),
-        *((s.name, source(s), help.source_help(s), reference.source_page(s)) for s in SOURCES),
-        *((i.name, voice(i), help.voice_help(i), reference.voice_page(i)) for i in INSTRUMENTS),
+        (BUFFER.name, source(BUFFER), help.source_help(BUFFER), reference.source_page(BUFFER)),
+        (MAP.name, timbre_map(MAP), map_help.map_help(), reference.map_page(MAP)),
+        *((i.name, voice(i), voice_help[i.source.noun](i), reference.voice_page(i)) for i in INSTRUMENTS),
     ]
     package = {
         "package-info.json": _package_info(),

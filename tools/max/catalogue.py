@@ -7,13 +7,14 @@ kind gains later needs no entry: it leaves by the rightmost outlet, under its na
 from typing import NamedTuple
 
 from graingraph.analysis.settings import LOAD_KEYS
+from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.parameters import Table
 from graingraph.voices import KINDS
 from graingraph.voices.base import Event, Voice
 
 
 class Source(NamedTuple):
-    """A noun that voices play. `verb` makes one from a file, with `keys`; the verbs in `lists` give pages."""
+    """A noun that voices play. `verb` makes one, with `keys`; the verbs in `lists` give pages."""
 
     noun: str
     summary: str
@@ -27,7 +28,7 @@ class Source(NamedTuple):
 
 
 class Instrument(NamedTuple):
-    """A kind of voice. In its help the waveform sets `gesture`, and `controls` get a slider or a toggle."""
+    """A kind of voice. In its help the mouse sets `gesture`, and `controls` get a slider or a toggle."""
 
     kind: str
     source: Source
@@ -61,9 +62,36 @@ BUFFER = Source(
     LOAD_KEYS,
     ("onsets", "clusters", "sections"),
 )
-SOURCES = (BUFFER,)
+MAP = Source(
+    "map",
+    "Lays the grains of buffers out on a plane by their timbre, for an explorer to play.",
+    "new",
+    MAP_KEYS,
+    ("points", "nearest"),
+)
+SOURCES = (BUFFER, MAP)
 
 _MIX = ("rate", "pan", "gain")
+EXPLORER = Instrument(
+    "explorer",
+    MAP,
+    outlets=("position", "grain"),
+    gesture="query",
+    invitation="Drag over the dots: each is a grain. With play off, they sound only while the mouse is down.",
+    controls=(
+        "radius",
+        "density",
+        "jitter",
+        "grain_duration",
+        "rate",
+        "attack",
+        "decay",
+        "sustain",
+        "release",
+        "pan",
+        "gain",
+    ),
+)
 INSTRUMENTS = (
     Instrument(
         "looper",
@@ -102,4 +130,5 @@ INSTRUMENTS = (
         span="jump",
         sections="Click a section of the song, to stay in those with its letter. The first tab roams again.",
     ),
+    EXPLORER,
 )

@@ -3,9 +3,9 @@
 from graingraph.osc import DEFAULT_PORT
 from tools._resets import resets
 from tools.max import hub, panels, sections, source
-from tools.max.catalogue import BUFFER, INSTRUMENTS, Instrument, Source
+from tools.max.catalogue import BUFFER, INSTRUMENTS, MAP, Instrument, Source
 from tools.max.panels import INSIDE, LEFT, WIDTH
-from tools.max.patcher import Box, End, Patcher
+from tools.max.patcher import Box, Patcher
 
 
 def voice_help(instrument: Instrument) -> Patcher:
@@ -17,11 +17,7 @@ def voice_help(instrument: Instrument) -> Patcher:
     p.comment(f"3. {instrument.invitation}", LEFT, 218, INSIDE)
     view, length = panels.waveform_panel(p, buffer, name, 242, selecting=True)
 
-    outlets = len(instrument.outlets) + 1
-    voice = p.object(f"{instrument.name} {name} @play 0", LEFT, 545 + drop, (1, outlets))
-    step = min(250, INSIDE // outlets)
-    voice.rect = (LEFT, 545 + drop, step * (outlets - 1) + 19, 22)
-    p.comment("Parameters are also @attributes.", voice.rect[2] + 30, 546 + drop)
+    voice = panels.voice(p, instrument, name, 545 + drop)
 
     members = kind.groups.get(instrument.gesture, (instrument.gesture,))
     select = p.embed("selection", _selection(len(members)), LEFT, 454 + drop)
@@ -43,30 +39,14 @@ def voice_help(instrument: Instrument) -> Patcher:
             clear = p.message("set 0", WIDTH - 70, 454 + drop)
             clear.attributes["hidden"] = 1
             p.chain(gesture, clear, tabs, hidden=1)
-    start = p.object("t 1", WIDTH - 190, 14)
-    p.chain(start, widgets["play"], hidden=1)
-    for loader in loaders:
-        p.chain(loader, start, hidden=1)
-
-    follow = p.embed("follow", _follower(list(widgets)), WIDTH - 430, 14)
-    p.chain(voice[outlets - 1], follow, hidden=1)
-    p.chain(follow[len(widgets)], voice, hidden=1)
-    for number, widget in enumerate(widgets.values()):
-        p.chain(follow[number], widget, hidden=1)
+    panels.follow(p, voice, widgets, loaders)
 
     cursor = p.embed("cursor", _cursor(), WIDTH - 275, 14)
     p.chain(voice[instrument.outlets.index("position")], cursor, view, hidden=1)
     p.chain(length, cursor[1], hidden=1)
     if instrument.span:
         _span(p, voice, instrument.outlets.index(instrument.span))
-
-    notes = [f"{event.name}: {event.help}." for event in instrument.events]
-    for number, note in enumerate(
-        [*notes, "Parameters that were asked for or changed elsewhere, done and fail."]
-    ):
-        x = LEFT + step * number
-        panels.readout(p, voice[number], x, 600 + drop, step - 20)
-        p.comment(note, x, 626 + drop, step - 20)
+    panels.readouts(p, instrument, voice)
     return p
 
 
@@ -100,15 +80,6 @@ def _cursor() -> Patcher:
     position, length, scale = p.inlet("position"), p.inlet("length"), p.object("* 0.")
     p.chain(position, scale, "prepend line", p.outlet("to a waveform~"))
     p.chain(length, scale[1])
-    return p
-
-
-def _follower(names: list[str]) -> Patcher:
-    p = Patcher("Makes the controls show what the server has, also when another client changes it.")
-    inlet = p.inlet("replies")
-    cases: dict[str, End | None] = {name: p.chain("prepend set", p.outlet(name)) for name in names}
-    cases["done"] = p.chain("route new", "t get", p.outlet("to the voice"))
-    p.chain(inlet, p.route(cases))
     return p
 
 
@@ -189,12 +160,13 @@ def overview() -> Patcher:
     panels.server_panel(p, 84)
     panels.source_panel(p, BUFFER, "overview", 84)
     p.comment("3. Switch a voice on. Right-click any object for its help.", LEFT, 230, INSIDE)
-    players = [instrument for instrument in INSTRUMENTS if instrument.source is BUFFER]
-    for number, instrument in enumerate(players):
+    for number, instrument in enumerate(INSTRUMENTS):
         y = 262 + 70 * number
+        if instrument.source is MAP:
+            p.object(f"{MAP.name} overview overview", LEFT + 50, y + 1, (1, 3))
         ports = (1, len(instrument.outlets) + 1)
         voice = p.object(f"{instrument.name} overview @play 0", LEFT, y + 32, ports)
         p.chain(p.add("toggle", (LEFT, y, 24, 24)), voice)
         p.comment(instrument.voice.summary, 320, y + 33, 620)
-    p.size = (WIDTH, 280 + 70 * len(players))
+    p.size = (WIDTH, 280 + 70 * len(INSTRUMENTS))
     return p

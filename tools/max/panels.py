@@ -2,8 +2,8 @@
 
 from graingraph.parameters import Parameter
 from tools.max import hub, source
-from tools.max.catalogue import Source
-from tools.max.patcher import Box, Patcher, Port
+from tools.max.catalogue import Instrument, Source
+from tools.max.patcher import Box, End, Patcher, Port
 
 WIDTH, LEFT = 980, 20
 INSIDE = WIDTH - 2 * LEFT
@@ -11,7 +11,19 @@ INSIDE = WIDTH - 2 * LEFT
 EXAMPLES = ("drumLoop.aif", "cherokee.aif")
 
 # A slider stops here, where the parameter goes on far beyond what one would play with.
-_SLIDER_ENDS = {"min_duration": 4, "min_distance": 10, "forgetfulness": 10, "level_tolerance": 30, "gain": 2}
+_SLIDER_ENDS = {
+    "min_duration": 4,
+    "min_distance": 10,
+    "forgetfulness": 10,
+    "level_tolerance": 30,
+    "gain": 2,
+    "radius": 0.5,
+    "density": 200,
+    "grain_duration": 1,
+    "attack": 2,
+    "decay": 2,
+    "release": 4,
+}
 
 
 def page(title: str, summary: str, height: int) -> Patcher:
@@ -104,6 +116,50 @@ def control(p: Patcher, parameter: Parameter, x: float, y: float) -> tuple[Box, 
     message = p.message(f"{parameter.name} $1", x, y + 105)
     p.chain(widget, message)
     return widget, message
+
+
+def voice(p: Patcher, instrument: Instrument, source_name: str, y: float) -> Box:
+    """The voice, wide enough for a readout under each outlet."""
+    outlets = len(instrument.outlets) + 1
+    box = p.object(f"{instrument.name} {source_name} @play 0", LEFT, y, (1, outlets))
+    box.rect = (LEFT, y, _outlet_step(box) * (outlets - 1) + 19, 22)
+    p.comment("Parameters are also @attributes.", box.rect[2] + 30, y + 1)
+    return box
+
+
+def readouts(p: Patcher, instrument: Instrument, voice: Box) -> None:
+    notes = [f"{event.name}: {event.help}." for event in instrument.events]
+    notes.append("Parameters that were asked for or changed elsewhere, done and fail.")
+    step, y = _outlet_step(voice), voice.rect[1]
+    for number, note in enumerate(notes):
+        readout(p, voice[number], LEFT + step * number, y + 55, step - 20)
+        p.comment(note, LEFT + step * number, y + 81, step - 20)
+
+
+def _outlet_step(voice: Box) -> int:
+    return min(250, INSIDE // voice.outlets)
+
+
+def follow(p: Patcher, voice: Box, widgets: dict[str, Box], loaders: list[Box]) -> None:
+    """Switch `play` on with each load, and keep the controls at the server's values."""
+    start = p.object("t 1", WIDTH - 190, 14)
+    p.chain(start, widgets["play"], hidden=1)
+    for loader in loaders:
+        p.chain(loader, start, hidden=1)
+    follower = p.embed("follow", _follower(list(widgets)), WIDTH - 430, 14)
+    p.chain(voice[voice.outlets - 1], follower, hidden=1)
+    p.chain(follower[len(widgets)], voice, hidden=1)
+    for number, widget in enumerate(widgets.values()):
+        p.chain(follower[number], widget, hidden=1)
+
+
+def _follower(names: list[str]) -> Patcher:
+    p = Patcher("Makes the controls show what the server has, also when another client changes it.")
+    inlet = p.inlet("replies")
+    cases: dict[str, End | None] = {name: p.chain("prepend set", p.outlet(name)) for name in names}
+    cases["done"] = p.chain("route new", "t get", p.outlet("to the voice"))
+    p.chain(inlet, p.route(cases))
+    return p
 
 
 def readout(p: Patcher, outlet: Port, x: float, y: float, width: float) -> None:

@@ -13,7 +13,7 @@ from tools.max.patcher import Box, Cases, End, Patcher
 
 OUT, LINK = "graingraph.out", "graingraph.link"
 DEFAULT_SOURCE = "sound"
-# A `zl` cuts lists at 256 items unless told otherwise, and a page of numbers is longer.
+# A `zl` cuts lists at 256 items unless told otherwise, and a page of numbers or a region is longer.
 LONG = 1024
 LONGEST_LIST = 32000
 
@@ -21,7 +21,7 @@ LONGEST_LIST = 32000
 def sender(p: Patcher, noun: str) -> Box:
     """Sends `verb arguments…` to the server. The right inlet takes the name, unless the noun is `server`."""
     q = Patcher("Turns the first word of a message into an OSC address, and hands it to the hub.")
-    message, join, drop = q.inlet("verb arguments"), q.object("zl.join"), q.object("zl.nth 2")
+    message, join, drop = q.inlet("verb arguments"), q.object(f"zl {LONG} join"), q.object(f"zl {LONG} nth 2")
     if noun == "server":
         address: End = "sprintf symout /server/%s"
     else:
@@ -31,7 +31,7 @@ def sender(p: Patcher, noun: str) -> Box:
         q.chain(q.inlet("name"), "tosymbol", name[1])
         q.chain(text, join)
         address = q.steps(("l", text[1]), ("b", name, text))
-    verb = q.chain("zl.slice 1", "tosymbol", address, *([join] if noun == "server" else []))
+    verb = q.chain(f"zl {LONG} slice 1", "tosymbol", address, *([join] if noun == "server" else []))
     q.chain(message, q.steps(("l", join[1]), ("l", verb)))
     q.chain(join, drop)
     q.chain(drop[1], f"s {OUT}")
@@ -67,16 +67,16 @@ def memory(p: Patcher, shared_as: str = "") -> Box:
     """Keeps the latest message for each first word. A bang on the right gives them all, the oldest first."""
     q = Patcher("Keeps the latest message for each first word. A bang on the right gives them all.")
     message, recall = q.inlet("message to keep"), q.inlet("bang")
-    coll, join = q.object(f"coll {shared_as} 1" if shared_as else "coll"), q.object("zl.join")
+    coll, join = q.object(f"coll {shared_as} 1" if shared_as else "coll"), q.object(f"zl {LONG} join")
     store = q.steps(("l", "prepend remove", coll), ("l", join, "prepend store", coll))
-    q.chain(message, q.steps(("l", join[1]), ("l", "zl.slice 1", store)))
+    q.chain(message, q.steps(("l", join[1]), ("l", f"zl {LONG} slice 1", store)))
     q.chain(recall, "t dump", coll, q.outlet("messages"))
     return p.embed("memory", q)
 
 
 def with_memory(p: Patcher, kept: Box, target: End) -> Box:
     """Takes a message, and sends it to `target` with all that `kept` holds added to its end."""
-    group = p.object("zl.group 256")
+    group = p.object(f"zl {LONG} group {LONG}")
     p.chain(kept, group, target)
     return p.steps(("l", group), ("b", kept[1]), ("b", group))
 

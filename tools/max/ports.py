@@ -7,9 +7,9 @@ _FIXED = {
     "udpreceive slider",
     (1, 2): "buffer~ dropfile live.slider opendialog patcherargs",
     (1, 3): "change savedialog tab",
-    (1, 4): "coll",
     (2, 1): "!= * + delay float int message qmetro",
     (2, 2): "rslider sel zl",
+    (1, 4): "coll lcd",
     (5, 6): "waveform~",
 }
 _BY_NAME = {name: ports for ports, names in _FIXED.items() for name in names.split()}
@@ -23,7 +23,7 @@ def ports_of(text: str) -> tuple[int, int]:
             return count + 1, count + 1
         case "t" | "unpack":
             return 1, count
-        case "pak":
+        case "pak" | "pack":
             return count, 1
         case "sprintf":
             return text.count("%"), 1

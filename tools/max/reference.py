@@ -5,17 +5,20 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from graingraph import limits
 from graingraph.control.addresses import NOUNS
 from graingraph.control.commands.server import STATUS
+from graingraph.control.commands.voice import commands_of
 from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
 from graingraph.parameters import Parameter
 from tools.max import hub, source, voice
+from tools.max import map as map_object
 from tools.max.catalogue import INSTRUMENTS, SOURCES, Instrument, Source
 from tools.max.parts import DEFAULT_SOURCE, LONGEST_LIST
 
 NAMES = [hub.NAME, *(design.name for design in (*SOURCES, *INSTRUMENTS))]
 
-_TYPES = {"float": "float", "int": "int", "switch": "int", "text": "symbol"}
+_TYPES = {"float": "float", "int": "int", "switch": "int", "text": "symbol", "points": "list"}
 _ARGUMENT_TYPES = {
     "symbol": "path name file buffer source parameter",
     "int": "id port count play detail",
@@ -64,7 +67,6 @@ def hub_page() -> str:
 def source_page(design: Source) -> str:
     usage = "[file] [settings]"
     own = {
-        "bang": Method("", "The same as `info`"),
         design.verb: Method(
             usage,
             "Loads and analyses a file, and its voices crossfade to it. The file is sought in Max's search "
@@ -73,19 +75,8 @@ def source_page(design: Source) -> str:
         "read": Method(usage, f"The same as `{design.verb}`"),
         "replace": Method(usage, f"The same as `{design.verb}`"),
         "reload": Method("", "Loads the same file again, with the present attributes"),
-        "info": Method(
-            "",
-            "Gives `info`, a key and its value, for each of"
-            + NOUNS[design.noun]["info"].help.partition(":")[2]
-            + ". They also come after each load",
-        ),
+        **_questions(design, "load"),
     }
-    for verb in design.lists:
-        what, stop, more = NOUNS[design.noun][verb].help.removeprefix("Pages of ").partition(". ")
-        own[verb] = Method(
-            NOUNS[design.noun][verb].usage,
-            f"Gives `{verb}` and {what}, in lists of up to {LONGEST_LIST} values{stop}{more}",
-        )
     return _page(
         design.name,
         design.summary,
@@ -99,6 +90,51 @@ def source_page(design: Source) -> str:
         methods=_methods(design.noun, own),
         attributes=design.keys,
     )
+
+
+def map_page(design: Source) -> str:
+    own = {
+        "new": Method(
+            "[buffer] [settings]",
+            "Lays a buffer's grains out, as soon as the server has that buffer. Pairs after it set "
+            "attributes. Without a buffer, or with the same one, it keeps those that were added",
+        ),
+        **_questions(design, "change"),
+    }
+    return _page(
+        design.name,
+        design.summary,
+        "Objects with the same name share one map, which stays in the server until it is freed. It follows "
+        "its buffers when they load other files, and comes back after the server restarts. Attributes apply "
+        f"at the next `new`. Places are 0 to 1 on both axes. {_OUTCOMES}.",
+        outlets=map_object.OUTLETS,
+        arguments={
+            "name": f"The name by which voices know it; `{DEFAULT_SOURCE}` unless given",
+            "buffer": "The name of a graingraph.buffer to lay out",
+        },
+        methods=_methods(design.noun, own),
+        attributes=design.keys,
+    )
+
+
+def _questions(design: Source, occasion: str) -> dict[str, Method]:
+    """`info`, which also comes after each `occasion`, and the lists."""
+    commands = NOUNS[design.noun]
+    keys = commands["info"].help.partition(":")[2]
+    methods = {
+        "bang": Method("", "The same as `info`"),
+        "info": Method(
+            "", f"Gives `info`, a key and its value, for each of{keys}. They also come after each {occasion}"
+        ),
+    }
+    for verb in design.lists:
+        what, stop, more = commands[verb].help.removeprefix("Pages of ").partition(". ")
+        what = what.replace("the same", "x, y, buffer and position")
+        methods[verb] = Method(
+            commands[verb].usage,
+            f"Gives `{verb}` and {what}, in lists of up to {LONGEST_LIST} values{stop}{more}",
+        )
+    return methods
 
 
 def voice_page(instrument: Instrument) -> str:
@@ -130,7 +166,7 @@ def voice_page(instrument: Instrument) -> str:
         f"leaves by the server's output. Positions are 0 to 1 of the recording. {_OUTCOMES}.",
         outlets=(*events, voice.INFO_OUTLET),
         arguments={"source": f"The name of a {instrument.source.name}; `{DEFAULT_SOURCE}` unless given"},
-        methods=_methods("voice", own),
+        methods=_methods("voice", own, NOUNS["voice"].keys() - commands_of(kind).keys()),
         attributes=(*kind.parameters, name),
     )
 
@@ -166,7 +202,8 @@ def _page(
         _method(SubElement(group, "method", name=verb), method)
     group = SubElement(root, "attributelist")
     for parameter in attributes:
-        entry = SubElement(group, "attribute", name=parameter.name, get="0", set="1", size="1")
+        entry = SubElement(group, "attribute", name=parameter.name, get="0", set="1")
+        entry.set("size", str(2 * limits.REGION_CORNERS if parameter.type == "points" else 1))
         entry.set("type", _TYPES[parameter.type])
         _describe(entry, f"{parameter.help}. {_values(parameter)}".strip())
     group = SubElement(root, "seealsolist")
@@ -188,6 +225,8 @@ def _method(entry: Element, method: Method) -> None:
 
 
 def _values(parameter: Parameter) -> str:
+    if parameter.type == "points":
+        return f"At least three pairs, each {parameter.low:g} to {parameter.high:g}; a lone 0 is none."
     if parameter.type == "text":
         choices = f"One of: {', '.join(parameter.choices)}. " if parameter.choices else ""
         return choices + (f"Default: {parameter.default}." if parameter.default else "")

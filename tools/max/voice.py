@@ -21,7 +21,13 @@ def voice(instrument: Instrument) -> Patcher:
         event.name: p.outlet(f"{event.name}: {' '.join(event.arguments)}") for event in instrument.events
     }
     info = p.outlet(INFO_OUTLET)
-    send, kept, life = parts.sender(p, "voice"), parts.memory(p), p.embed("life", _life())
+    send, memory, life = parts.sender(p, "voice"), parts.memory(p), p.embed("life", _life())
+    # Among the pairs of `new`, and in the memory, a lone 0 stands for no points.
+    points: Cases = {
+        name: p.route({"bang": p.chain(p.message(f"{name} 0"), memory)}, p.chain(f"prepend {name}", memory))
+        for name in (parameter.name for parameter in kind.parameters if parameter.type == "points")
+    }
+    kept = p.route(points, memory) if points else memory
     own, source = parts.listener(p, "voice"), parts.listener(p, noun)
     running, source_name = p.object("gate"), p.object("zl.reg")
     names = [name for name in (*kind.parameters.defaults(), *kind.groups) if name != "source"]
@@ -29,7 +35,7 @@ def voice(instrument: Instrument) -> Patcher:
     def tell(word: str) -> End:
         return p.chain(f"t {word}", life)
 
-    p.chain(life[0], source_name, f"prepend new {kind.kind}", parts.with_memory(p, kept, send))
+    p.chain(life[0], source_name, f"prepend new {kind.kind}", parts.with_memory(p, memory, send))
     p.chain(life[1], "t free", send)
     p.chain(life[2], running, send)
     ready = {f"{instrument.source.verb} listed": tell("ready")}

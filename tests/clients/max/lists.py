@@ -22,8 +22,8 @@ class Zl(Object):
         elif self.mode == "group":
             self._group(message)
         elif inlet == 1:
-            assert self.mode in ("join", "reg")
-            setattr(self, "right" if self.mode == "join" else "left", message[: self.length])
+            assert self.mode in ("join", "reg", "compare")
+            setattr(self, "left" if self.mode == "reg" else "right", message[: self.length])
         else:
             self.left = self.left if message == BANG else message[: self.length]
             for outlet, result in self._results(self.left, self.size):
@@ -36,6 +36,8 @@ class Zl(Object):
                 return [(0, items)]
             case "join":
                 return [(0, items + self.right)]
+            case "compare":
+                return [(0, [int(items == self.right)])]
             case "rev":
                 return [(0, items[::-1])]
             case "sort":
@@ -67,6 +69,13 @@ class Coll(Object):
                 self.rows[key] = data
             case ["remove", key]:
                 self.rows.pop(key, None)
+            case ["append", *data]:
+                self.rows[max(self.rows, default=-1) + 1] = data
+            case ["clear"]:
+                self.rows.clear()
+            case [int(key)]:
+                if key in self.rows:
+                    self.out(0, self.rows[key])
             case ["dump"]:
                 for key, data in list(self.rows.items()):
                     self.out(1, [key])
@@ -80,6 +89,13 @@ class Pak(Object):
     def take(self, inlet, message):
         self.arguments[inlet] = type(self.arguments[inlet])(number(message))
         self.out(0, self.arguments)
+
+
+class Pack(Object):
+    def take(self, inlet, message):
+        self.arguments[inlet] = type(self.arguments[inlet])(number(message))
+        if inlet == 0:
+            self.out(0, self.arguments)
 
 
 class Unpack(Object):
@@ -99,10 +115,11 @@ class Vexpr(Object):
             self.out(0, [value / self.divisor for value in message])
 
 
-_MODES = ("reg", "join", "rev", "sort", "slice", "ecils", "nth", "iter", "group")
+_MODES = ("reg", "join", "rev", "sort", "slice", "ecils", "nth", "iter", "group", "compare")
 CLASSES = {
     **dict.fromkeys(("zl", *(f"zl.{mode}" for mode in _MODES)), Zl),
     "coll": Coll,
+    "pack": Pack,
     "pak": Pak,
     "unpack": Unpack,
     "vexpr": Vexpr,

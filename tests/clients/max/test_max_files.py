@@ -10,6 +10,7 @@ from py2max.lint import W_UNKNOWN_OBJECT, lint
 from py2max.maxref import get_object_info, porttypes
 
 from graingraph.control.addresses import NOUNS
+from graingraph.control.commands.voice import commands_of
 from graingraph.voices import KINDS
 from tests.clients.max import drawing
 from tests.clients.max.runtime import PACKAGE, read
@@ -22,10 +23,12 @@ OBJECTS = [*(noun for noun in NOUNS if noun != "voice"), *KINDS]
 PROMISED_OUTLETS = {
     "server": ["1 while", "Replies"],
     "buffer": ["bang when", "Progress", "Replies"],
+    "map": ["bang when", "Progress", "Replies"],
     "looper": ["position", "loop", "Parameters"],
     "granulator": ["position", "cluster", "Parameters"],
     "montage": ["position", "jump", "Parameters"],
     "jukebox": ["position", "jump", "entered", "Parameters"],
+    "explorer": ["position", "grain", "Parameters"],
 }
 # What any box may have, and what Max saves for some without listing it in their reference.
 COMMON_KEYS = {"id", "maxclass", "numinlets", "numoutlets", "outlettype", "patching_rect", "text", "patcher"}
@@ -63,10 +66,10 @@ def test_every_noun_and_kind_has_an_object_with_help_reference_and_docs(name):
 
     page = ElementTree.parse(PACKAGE / f"docs/{full}.maxref.xml").getroot()
     named = {entry.get("name") for entry in page.iter() if entry.tag in ("method", "attribute")}
-    verbs = set(NOUNS.get(name, NOUNS["voice"])) - {"subscribe", "unsubscribe", "list"}
-    parameters = {*KINDS[name].parameters.defaults(), *KINDS[name].groups} if name in KINDS else set()
+    verbs = set(commands_of(KINDS[name]) if name in KINDS else NOUNS[name])
     assert page.get("name") == full
-    assert verbs | parameters <= named
+    assert verbs - {"subscribe", "unsubscribe", "list"} <= named
+    assert name not in KINDS or named & set(NOUNS["voice"]) <= verbs
     assert len(page.find("outletlist")) == len(ports(abstraction(full), "outlet"))
 
 

@@ -20,7 +20,7 @@ def feeding(patch, text):
     return next(item for item in patch.objects.values() if target in item.cords[0])
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if kind.source_noun == "buffer"])
 def test_a_dropped_file_sounds_and_every_control_reaches_the_voice(studio, daemon, client, sound, kind):
     patch = open_help(studio, kind)
     patch.find("dropfile").drop(sound)
@@ -74,6 +74,7 @@ def test_the_overview_plays_each_voice(studio, client, sound):
     studio.settle()
     connected, *switches = patch.all("toggle")
     assert connected.value == 1
+    assert sorted(voices(client).values()) == sorted(KINDS)
     assert {client.get(name, "play") for name in voices(client)} == {0}
     for switch in switches:
         switch.take(0, [1])

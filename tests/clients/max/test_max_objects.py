@@ -33,11 +33,13 @@ def test_three_objects_make_a_sound_with_the_gain_rate_and_pan_of_their_attribut
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, loaded, kind):
-    numbers = [parameter for parameter in KINDS[kind].parameters if parameter.type != "text"]
+    numbers = [parameter for parameter in KINDS[kind].parameters if parameter.type not in ("text", "points")]
     # A looper's section would move its query, so that has tests of its own.
     numbers = [p for p in numbers if (kind, p.name) != ("looper", "section")]
     first = {p.name: p.parse(p.low + 0.25 * min(p.high - p.low, 4)) for p in numbers}
     second = {p.name: p.parse(p.low + 0.75 * min(p.high - p.low, 4)) for p in numbers}
+    if KINDS[kind].source_noun == "map":
+        studio.new("graingraph.map tone tone")
     voice = studio.new(f"graingraph.{kind} tone @name v " + " ".join(f"@{k} {v}" for k, v in first.items()))
     studio.settle()
     assert voices(client) == {"v": kind}

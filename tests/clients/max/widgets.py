@@ -79,6 +79,45 @@ class Tab(Object):
         self.out(0, [index])
 
 
+class Lcd(Object):
+    """`dots` has the centres of the ovals, and `marks` those of the sprites that are shown."""
+
+    def initialize(self):
+        self.dots, self.marks, self.sprites, self.recording = [], {}, {}, None
+
+    def take(self, inlet, message):
+        match message:
+            case ["clear"]:
+                self.dots = []
+            case ["clearsprites"]:
+                self.marks, self.sprites = {}, {}
+            case ["recordsprite"]:
+                assert self.box["enablesprites"]
+                self.recording = []
+            case ["closesprite", str(name)]:
+                (self.sprites[name],), self.recording = self.recording, None
+            case ["drawsprite", name, int(x), int(y)]:
+                self.marks[name] = (self.sprites[name][0] + x, self.sprites[name][1] + y)
+            case ["paintoval" | "frameoval", int(left), int(top), int(right), int(bottom), *colour]:
+                assert left < right
+                assert top < bottom
+                assert [0 <= part <= 255 for part in colour] == [True] * 3
+                ovals = self.dots if self.recording is None else self.recording
+                ovals.append(((left + right) // 2, (top + bottom) // 2))
+            case _:
+                raise NotImplementedError(message)
+
+    def press(self, pixel, *, button_first=True):
+        """The reference does not say which of the two outlets goes first."""
+        assert not self.box["local"], "the mouse would draw on it"
+        for outlet, message in [(2, [1]), (0, list(pixel))][:: 1 if button_first else -1]:
+            self.out(outlet, message)
+
+    def release(self, pixel):
+        self.out(2, [0])
+        self.out(0, list(pixel))
+
+
 class DropFile(Object):
     def drop(self, path):
         self.out(1, ["WAVE"])
@@ -93,5 +132,6 @@ CLASSES = {
     "rslider": RangeSlider,
     "waveform~": Waveform,
     "tab": Tab,
+    "lcd": Lcd,
     "dropfile": DropFile,
 }

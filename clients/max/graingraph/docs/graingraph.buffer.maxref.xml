@@ -134,9 +134,11 @@
   </attributelist>
   <seealsolist>
     <seealso name="graingraph.server" />
+    <seealso name="graingraph.map" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
+    <seealso name="graingraph.explorer" />
   </seealsolist>
 </c74object>

@@ -142,8 +142,8 @@
       <description>Seed of the random choices; -1 takes it from the voice's name. -1 to 2147483647. Default: -1.</description>
     </attribute>
     <attribute name="source" get="0" set="1" size="1" type="symbol">
-      <digest>The buffer to play; a change crossfades</digest>
-      <description>The buffer to play; a change crossfades.</description>
+      <digest>The buffer or map to play; a change crossfades</digest>
+      <description>The buffer or map to play; a change crossfades.</description>
     </attribute>
     <attribute name="name" get="0" set="1" size="1" type="symbol">
       <digest>The name by which other clients know the voice; a unique one unless given</digest>
@@ -153,8 +153,10 @@
   <seealsolist>
     <seealso name="graingraph.server" />
     <seealso name="graingraph.buffer" />
+    <seealso name="graingraph.map" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.jukebox" />
+    <seealso name="graingraph.explorer" />
   </seealsolist>
 </c74object>

@@ -72,7 +72,7 @@
     <method name="status">
       <arglist />
       <digest>Gives status, a key and its value</digest>
-      <description>Gives <m>status</m>, a key and its value, for each of <m>version</m>, <m>device</m>, <m>samplerate</m>, <m>blocksize</m>, <m>buffers</m>, <m>voices</m>, <m>jobs</m>, <m>load</m>, <m>underruns</m>, <m>late</m>, <m>channels</m>, <m>gain</m>, <m>recording</m>, <m>worst_load</m>, <m>worst_work</m>, <m>overloads</m>, <m>stalls</m>, <m>dropped</m>. They come each second too.</description>
+      <description>Gives <m>status</m>, a key and its value, for each of <m>version</m>, <m>device</m>, <m>samplerate</m>, <m>blocksize</m>, <m>buffers</m>, <m>voices</m>, <m>jobs</m>, <m>load</m>, <m>underruns</m>, <m>late</m>, <m>channels</m>, <m>gain</m>, <m>recording</m>, <m>worst_load</m>, <m>worst_work</m>, <m>overloads</m>, <m>stalls</m>, <m>dropped</m>, <m>maps</m>. They come each second too.</description>
     </method>
     <method name="sync">
       <arglist>
@@ -98,9 +98,11 @@
   </attributelist>
   <seealsolist>
     <seealso name="graingraph.buffer" />
+    <seealso name="graingraph.map" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
+    <seealso name="graingraph.explorer" />
   </seealsolist>
 </c74object>

@@ -1,4 +1,4 @@
-{"patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 980, 560], "default_fontname": "Arial", "default_fontsize": 12, "description": "Plays recordings without end, along the links between moments that sound alike.", "boxes": [
+{"patcher": {"fileversion": 1, "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1}, "classnamespace": "box", "rect": [60, 80, 980, 630], "default_fontname": "Arial", "default_fontsize": 12, "description": "Plays recordings without end, along the links between moments that sound alike.", "boxes": [
 {"box": {"id": "obj-1", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 132, 34], "text": "graingraph", "fontsize": 24, "linecount": 1}},
 {"box": {"id": "obj-2", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 46, 940, 22], "text": "Plays recordings without end, along the links between moments that sound alike.", "fontsize": 14, "linecount": 1}},
 {"box": {"id": "obj-3", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 84, 270, 20], "text": "1. Run this in a terminal: graingraph serve", "fontsize": 12, "linecount": 1}},
@@ -27,7 +27,11 @@
 {"box": {"id": "obj-26", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [320, 435, 620, 20], "text": "Plays stretches of the recording, and jumps between moments that sound alike.", "fontsize": 12, "linecount": 1}},
 {"box": {"id": "obj-27", "maxclass": "newobj", "numinlets": 1, "numoutlets": 4, "outlettype": ["", "", "", ""], "patching_rect": [20, 504, 223, 22], "text": "graingraph.jukebox overview @play 0"}},
 {"box": {"id": "obj-28", "maxclass": "toggle", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 472, 24, 24]}},
-{"box": {"id": "obj-29", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [320, 505, 620, 20], "text": "Plays a song beat by beat, and sometimes jumps to the same place in a repetition.", "fontsize": 12, "linecount": 1}}], "lines": [
+{"box": {"id": "obj-29", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [320, 505, 620, 20], "text": "Plays a song beat by beat, and sometimes jumps to the same place in a repetition.", "fontsize": 12, "linecount": 1}},
+{"box": {"id": "obj-30", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "outlettype": ["", "", ""], "patching_rect": [70, 543, 209, 22], "text": "graingraph.map overview overview"}},
+{"box": {"id": "obj-31", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "outlettype": ["", "", ""], "patching_rect": [20, 574, 224, 22], "text": "graingraph.explorer overview @play 0"}},
+{"box": {"id": "obj-32", "maxclass": "toggle", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 542, 24, 24]}},
+{"box": {"id": "obj-33", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [320, 575, 620, 20], "text": "Plays the grains around a point of a timbre map, under fingers, or in a drawn region.", "fontsize": 12, "linecount": 1}}], "lines": [
 {"patchline": {"source": ["obj-4", 0], "destination": ["obj-5", 0]}},
 {"patchline": {"source": ["obj-9", 0], "destination": ["obj-10", 0]}},
 {"patchline": {"source": ["obj-10", 0], "destination": ["obj-8", 0]}},
@@ -38,4 +42,5 @@
 {"patchline": {"source": ["obj-19", 0], "destination": ["obj-18", 0]}},
 {"patchline": {"source": ["obj-22", 0], "destination": ["obj-21", 0]}},
 {"patchline": {"source": ["obj-25", 0], "destination": ["obj-24", 0]}},
-{"patchline": {"source": ["obj-28", 0], "destination": ["obj-27", 0]}}]}}
+{"patchline": {"source": ["obj-28", 0], "destination": ["obj-27", 0]}},
+{"patchline": {"source": ["obj-32", 0], "destination": ["obj-31", 0]}}]}}
