@@ -34,6 +34,7 @@ def crosses(corners, rect):
     return any(
         x < x0 + (x1 - x0) * step / 200 < x + width and y < y0 + (y1 - y0) * step / 200 < y + height
         for (x0, y0), (x1, y1) in pairwise(corners)
+        if min(x0, x1) < x + width and max(x0, x1) > x and min(y0, y1) < y + height and max(y0, y1) > y
         for step in range(201)
     )
 
