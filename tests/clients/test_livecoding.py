@@ -9,6 +9,7 @@ import pytest
 
 from graingraph.control.addresses import NOUNS
 from graingraph.voices import KINDS
+from tests.clients.livecoding.spectrum import strongest
 from tests.clients.supercollider.sclang import free_port
 from tests.support.daemon import require, wait_until
 from tests.support.signals import cents, level, tone
@@ -95,7 +96,7 @@ def tidal(daemon, tmp_path):
 def test_tidal_plays_the_examples(tidal, daemon, client, save):
     path, logged = save(tone(220), "a tone.wav"), len(daemon.log)
     examples = _text(TIDAL / "examples.tidal").replace("~/sounds/rain.wav", str(path))
-    load, *patterns, hush, free, unload = re.findall(r"^(?!--).+", examples, re.M)
+    load, *patterns, hush, free, free_map, unload = re.findall(r"^(?!--).+", examples, re.M)
 
     def voices():
         rows = client.pages("/server/list")
@@ -108,6 +109,8 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     *makers, last = patterns
     for line in makers:
         tidal.evaluate(line)
+        if "ggMap" in line:
+            wait_until(lambda: client.status()["maps"])
     wait_until(lambda: sorted(voices().values()) == sorted(KINDS))
     tidal.evaluate(last)
     wait_until(lambda: client.get("a", "rate") == 0.5)
@@ -115,6 +118,8 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     wait_until(lambda: client.get("b", "gain") < 0.3)
     wait_until(lambda: client.get("c", "play") == 0)
     wait_until(lambda: client.get("d", "section") >= 0)
+    wait_until(lambda: client.get("e", "region") == (0, 0, 0.5, 0, 0.5, 1, 0, 1))
+    wait_until(lambda: client.get("e", "region") == ())
     assert client.get("b", "pan") == -0.5
     assert level(daemon.listen(0.3)) > -40
 
@@ -132,6 +137,8 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     tidal.evaluate(free)
     wait_until(lambda: "a" not in voices())
     wait_until(lambda: not client.get("b", "play"))
+    tidal.evaluate(free_map)
+    wait_until(lambda: "e" not in voices())
     tidal.evaluate(unload)
     wait_until(lambda: not client.status()["buffers"])
     assert [line for line in daemon.log[logged:].splitlines() if line.startswith("/")] == []
@@ -163,6 +170,7 @@ def test_sonic_pi_plays_the_example(daemon, client, save):
     assert client.get("beat", "query") == (0.25, 0.5)
     assert client.get("beat", "quantize") == 1
     assert client.get("song", "section") == 1
+    assert client.get("hits", "query") == (0.5, 0.75)
     sound = daemon.listen(0.4)[:, 0]
     assert level(sound) > -30
     assert abs(cents(sound, 110)) < 20
@@ -183,6 +191,48 @@ def test_sonic_pi_asks_for_sections_and_joins_their_pages(client, song):
     assert cues == {f"/osc*{asked[0]}"}
     assert client.pages(*asked) == [value for row in rows for value in row[1:]]
     assert [row[3] for row in rows] == [0, 1, 0, 1]
+
+
+def test_sonic_pi_makes_a_map_and_plays_its_timbres(daemon, client, save):
+    def run(code):
+        for message in _sonic_pi(code, "")[0]:
+            client.send(*message)
+        client.sync()
+
+    def rows(address, *arguments):
+        """Ruby in which the server's answer is the next cue."""
+        values = client.pages(address, *arguments)
+        return f'def sync(cue) = {{"/osc*{address}" => {json.dumps([0, len(values), *values])}}}.fetch(cue)'
+
+    for name, hertz in (("low", 220), ("high", 1900)):
+        client.request(f"/buffer/{name}/load", save(tone(hertz, 1), f"{name}.wav"))
+    run("""
+        gg_map :m, :low, grain_hop: 0.05
+        gg_map_add :m, :high
+        gg_explorer :a, :m, region: [[0, 0], [1, 0], [1/2r, 1]], play: false
+    """)
+    assert client.get("a", "region") == (0, 0, 1, 0, 0.5, 1)
+    points = rows("/map/m/points")
+    run(f"""{points}
+        x, y = gg_points(:m).find {{ |row| row[2] == "low" }}
+        gg_touch :a, :thumb, x, y
+    """)
+    assert strongest(daemon.listen(0.2)[:, 0]) == pytest.approx(220, abs=25)
+    run(f"""{points}
+        x, y = gg_points(:m).find {{ |row| row[2] == "high" }}
+        gg_touch :a, :thumb, 0, 0, 0
+        gg_set :a, region: [], query: [x, y]
+        gg_trigger :a, 30
+    """)
+    assert strongest(daemon.listen(0.2, skip=0.2)[:, 0]) == pytest.approx(1900, abs=25)
+
+    nearest = ["/map/m/nearest", 0.25, 1, 2]
+    code = f'{rows(*nearest)}\ngg_send "/last", gg_nearest(:m, 0.25, 1, 2).last'
+    assert _sonic_pi(code, "")[0] == [nearest, ["/last", *client.pages(*nearest)[4:]]]
+    run("gg_map_remove :m, :low")
+    assert set(client.pages("/map/m/points")[2::4]) == {"high"}
+    run("gg_map_free :m")
+    assert client.pages("/server/list")[::3] == ["buffer", "buffer"]
 
 
 def test_sonic_pi_sets_hushes_and_frees(daemon, client, save):

@@ -39,7 +39,14 @@ def test_the_help_renders_and_the_classes_cover_the_server(ran):
     assert {kind: [re.sub("^playing$", "play", n) for n in names] for kind, names in ran.kinds} == parameters
     methods = dict(ran.nouns)
     assert set(methods) == set(NOUNS)
-    missing = [(n, v) for n in NOUNS for v in NOUNS[n] if METHODS.get(v, method_name(v)) not in methods[n]]
+    methods |= dict(ran.kind_methods)
+    missing = [
+        (owner, verb)
+        for noun, commands in NOUNS.items()
+        for verb, command in commands.items()
+        for owner in command.kinds or [noun]
+        if METHODS.get(verb, method_name(verb)) not in methods[owner]
+    ]
     assert missing == []
 
 

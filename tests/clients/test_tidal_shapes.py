@@ -6,6 +6,7 @@ import pytest
 
 from graingraph.voices import KINDS
 from tests.clients.livecoding.shapes import SOURCE, messages, play
+from tests.clients.livecoding.spectrum import strongest
 from tests.support.daemon import wait_until
 from tests.support.signals import cents, level, tone
 from tools import ROOT
@@ -25,10 +26,14 @@ def test_an_event_without_a_voice_sends_nothing():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_one_event_makes_a_voice_and_each_control_reaches_it(client, song, kind):
-    play(client, buffer="s", path=song)
+def test_one_event_makes_a_voice_and_each_control_reaches_it(client, song, save, kind):
+    if KINDS[kind].source_noun == "map":
+        play(client, buffer="s", path=save(tone(220, 1)))
+        play(client, map="s", map_new="s")
+    else:
+        play(client, buffer="s", path=song)
     maker = re.search(rf'gg{capitalised(kind)} = ggNew "(\w+)"', SOURCE)[1]
-    for p in (p for p in KINDS[kind].parameters if p.type != "text"):
+    for p in (p for p in KINDS[kind].parameters if p.type not in ("text", "points")):
         key = re.search(rf'gg{capitalised(p.name)} = pF "gg_(\w+)"', SOURCE)[1]
         value = 1 - p.default if p.type == "switch" else p.low + (2 if p.type == "int" else 0.375)
         play(client, **{"voice": "a", "kind": maker, "from": "s", key: value})
@@ -44,6 +49,34 @@ def test_events_that_make_the_looper_again_keep_its_section_until_the_query_move
     assert client.get("a", "query") == pytest.approx((0.25, 0.5), abs=0.02)
     play(client, **looper, start=0.125)
     assert (client.get("a", "section"), client.get("a", "start")) == (-1, 0.125)
+
+
+def test_events_make_a_map_and_touch_trigger_and_enclose_its_timbres(daemon, client, save):
+    def place(buffer):
+        rows = client.pages("/map/m/points")
+        return rows[rows.index(buffer) - 2 :][:2]
+
+    play(client, buffer="low", path=save(tone(220, 1), "low.wav"))
+    play(client, buffer="high", path=save(tone(1900, 1), "high.wav"))
+    play(client, map="m", map_new="low")
+    play(client, map="m", map_add="high")
+    play(
+        client, **{"voice": "a", "kind": "explorer", "from": "m"}, play=0, region="0.0 5.0e-2 1.0 0.0 1.0 1.0"
+    )
+    assert client.get("a", "region") == pytest.approx((0, 0.05, 1, 0, 1, 1))
+
+    x, y = place("low")
+    play(client, voice="a", finger="1", finger_x=x, finger_y=y, pressure=1)
+    assert strongest(daemon.listen(0.2)[:, 0]) == pytest.approx(220, abs=25)
+    play(client, voice="a", finger="1", finger_x=x, finger_y=y, pressure=0)
+    x, y = place("high")
+    play(client, voice="a", region="", x=x, y=y, trigger=30)
+    assert strongest(daemon.listen(0.2, skip=0.2)[:, 0]) == pytest.approx(1900, abs=25)
+
+    play(client, map="m", map_remove="low")
+    assert set(client.pages("/map/m/points")[2::4]) == {"high"}
+    play(client, map="m", free=1)
+    assert client.pages("/server/list")[::3] == ["buffer", "buffer"]
 
 
 def test_events_sound_seek_hush_and_free(daemon, client, save):

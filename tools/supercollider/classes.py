@@ -16,8 +16,11 @@ def literal(value: Value) -> str:
 
 
 def voice_class(kind: type[Voice]) -> str:
-    defaults = (f"\\{method_name(p.name)}, {literal(p.default)}" for p in kind.parameters)
-    specs = (f"{method_name(p.name)}: {_spec(p)}" for p in kind.parameters if p.type != "text")
+    defaults = (f"\\{method_name(p.name)}, {_default(p)}" for p in kind.parameters)
+    specs = (
+        f"{method_name(p.name)}: {_spec(p)}" for p in kind.parameters if p.type not in ("text", "points")
+    )
+    choices = ", ".join(f"{method_name(p.name)}: {_symbols(p.choices)}" for p in kind.parameters if p.choices)
     groups = ", ".join(f"{method_name(g)}: {_symbols(map(method_name, m))}" for g, m in kind.groups.items())
     also = ", ".join(f"{method_name(name)}: [{_pairs(others)}]" for name, others in resets(kind).items())
     lines = [
@@ -26,6 +29,8 @@ def voice_class(kind: type[Voice]) -> str:
         f"*kind {{ ^\\{kind.kind} }}",
         f"*groups {{ ^({groups}) }}",
         f"*prResets {{ ^({also}) }}",
+        f"*prSourceNoun {{ ^\\{kind.source_noun} }}",
+        f"*prChoices {{ ^({choices}) }}",
         f"*eventNames {{ ^{_symbols(event.name for event in kind.events)} }}",
         "",
         *_block("*defaults {", "^[", defaults, "]"),
@@ -48,6 +53,10 @@ def voice_class(kind: type[Voice]) -> str:
 def _block(header: str, opening: str, items: Iterable[str], closing: str) -> list[str]:
     rows = ",\n".join(f"\t\t{item}" for item in items).splitlines()
     return [header, f"\t{opening}", *rows, f"\t{closing}", "}"]
+
+
+def _default(parameter: Parameter) -> str:
+    return "[]" if parameter.type == "points" else literal(parameter.default)
 
 
 def _pairs(values: Mapping[str, Value]) -> str:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from string import Template
 
+from graingraph.parameters import Parameter
 from graingraph.voices import KINDS
 from tools.supercollider.names import NOTICE, capitalised
 
@@ -23,14 +24,20 @@ def _fill(template: str, **parts: str) -> str:
 
 
 def _tidal() -> str:
-    # A number travels as a float even where it is whole, so that `range` and `sine` suit every control.
-    controls = {p.name: "pS" if p.type == "text" else "pF" for k in KINDS.values() for p in k.parameters}
+    controls = {p.name: _tidal_control(p) for kind in KINDS.values() for p in kind.parameters}
     return _fill(
         "graingraph.hs",
         parameters="\n".join(f'      , "{name}"' for name in controls),
         voices="\n".join(f'    gg{capitalised(kind)} = ggNew "{kind}"' for kind in KINDS),
-        controls="\n".join(f'    gg{capitalised(n)} = {maker} "gg_{n}"' for n, maker in controls.items()),
+        controls="\n".join(f"    gg{capitalised(n)} = {control}" for n, control in controls.items()),
     )
+
+
+def _tidal_control(parameter: Parameter) -> str:
+    if parameter.type == "points":
+        return f'pS "gg_{parameter.name}" . ggCorners'
+    # A number travels as a float even where it is whole, so that `range` and `sine` suit every control.
+    return f'{"pS" if parameter.type == "text" else "pF"} "gg_{parameter.name}"'
 
 
 def _sonic_pi_voice(kind: str) -> str:

@@ -1,8 +1,12 @@
-"""The help pages that list parameters and keys. A voice's examples are written by hand, in `examples/`."""
+"""The help pages that list parameters and keys.
+
+A voice's examples are in `examples/`, and the help for any methods of its own is in `methods/`.
+"""
 
 from pathlib import Path
 
 from graingraph.analysis.settings import LOAD_KEYS
+from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.control.commands.server import STATUS
 from graingraph.parameters import Parameter
 from graingraph.voices.base import COMMON, Voice
@@ -10,6 +14,7 @@ from tools.supercollider.classes import literal
 from tools.supercollider.names import NOTICE, callback_name, class_name, method_name
 
 EXAMPLES = Path(__file__).parent / "examples"
+METHODS = Path(__file__).parent / "methods"
 _CATEGORIES = "categories:: Libraries>GrainGraph"
 
 
@@ -17,12 +22,15 @@ def voice_page(kind: type[Voice]) -> str:
     examples = EXAMPLES / f"{kind.kind}.schelp"
     if not examples.exists():
         raise FileNotFoundError(f"the {kind.kind} has no examples; write {examples}")
+    methods = METHODS / f"{kind.kind}.schelp"
     parts = [
         f"class:: {class_name(kind)}\nsummary:: {kind.summary.rstrip('.')}\n{_CATEGORIES}\n"
         "related:: Guides/GrainGraph-Guide, Classes/GrainGraphVoice",
         f"description::\n{kind.summary} link::Classes/GrainGraphVoice:: tells how to make, set and free it.",
-        "classmethods::\nprivate:: kind, groups, eventNames, defaults, specs, prResets",
+        "classmethods::\nprivate:: kind, groups, eventNames, defaults, specs, "
+        "prResets, prSourceNoun, prChoices",
         "instancemethods::",
+        *([methods.read_text(encoding="utf-8").rstrip()] if methods.exists() else []),
         "subsection:: Parameters",
         *(_method(p) for p in kind.parameters if p not in COMMON),
     ]
@@ -38,12 +46,16 @@ def voice_page(kind: type[Voice]) -> str:
 
 
 def keys_page() -> str:
-    settings = "\n".join(f"## code::{method_name(p.name)}:: || {_describe(p)}" for p in LOAD_KEYS)
+    settings, maps = (
+        "\n".join(f"## code::{method_name(p.name)}:: || {_describe(p)}" for p in keys)
+        for keys in (LOAD_KEYS, MAP_KEYS)
+    )
     status = "\n".join(f"## code::{key}:: || {_prose(text)}." for key, text in STATUS.items())
     return (
-        f"title:: GrainGraph keys\nsummary:: The settings of an analysis, and the server's status\n"
+        f"title:: GrainGraph keys\nsummary:: The settings of buffers and maps, and the server's status\n"
         f"{_CATEGORIES}\nrelated:: Guides/GrainGraph-Guide\n\n{_prose(NOTICE)}\n\n"
         f"section:: Settings\nFor link::Classes/GrainGraphBuffer#*load::.\ntable::\n{settings}\n::\n\n"
+        f"section:: Maps\nFor link::Classes/GrainGraphMap#*new::.\ntable::\n{maps}\n::\n\n"
         f"section:: Status\nFrom link::Classes/GrainGraph#-status::.\ntable::\n{status}\n::\n"
     )
 
@@ -55,6 +67,8 @@ def _method(parameter: Parameter) -> str:
 def _describe(parameter: Parameter) -> str:
     if parameter.type == "text":
         values = " or ".join(f"code::{literal(choice)}::" for choice in parameter.choices) or "A name"
+    elif parameter.type == "points":
+        values = "An Array of three or more Points or pairs, or code::[]::. The getter gives flat numbers"
     elif parameter.type == "switch":
         values = "0 or 1"
     else:

@@ -21,6 +21,16 @@ live_loop :form do
   sleep 32
 end
 
+# The grains, laid out by timbre. With play: false, an explorer sounds only when triggered or touched.
+gg_map :timbres, :amen, grain: 0.1, grain_hop: 0.05
+gg_explorer :hits, :timbres, play: false, radius: 0.1, release: 0.1, gain: 0.2
+
+live_loop :timbres do
+  gg_set :hits, x: rrand(0, 1), y: [0.25, 0.75].tick
+  gg_trigger :hits, 0.1
+  sleep 0.5
+end
+
 # The server's events arrive as cues: ring a bell at each jump.
 gg_listen
 

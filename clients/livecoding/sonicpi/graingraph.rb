@@ -24,6 +24,23 @@ define :gg_unload do |name|
   gg_send "/buffer/#{name}/free"
 end
 
+# Lays a buffer's grains out by timbre, for gg_explorer. Doing it again is free.
+define :gg_map do |name, buffer, opts = {}|
+  gg_send "/map/#{name}/new", buffer, opts
+end
+
+define :gg_map_add do |name, buffer|
+  gg_send "/map/#{name}/add", buffer
+end
+
+define :gg_map_remove do |name, buffer|
+  gg_send "/map/#{name}/remove", buffer
+end
+
+define :gg_map_free do |name|
+  gg_send "/map/#{name}/free"
+end
+
 # Loops between the two linked moments that lie nearest to a query.
 define :gg_looper do |name, source, opts = {}|
   gg_send "/voice/#{name}/new", "looper", source, opts
@@ -44,12 +61,27 @@ define :gg_jukebox do |name, source, opts = {}|
   gg_send "/voice/#{name}/new", "jukebox", source, opts
 end
 
+# Plays the grains around a point of a timbre map, under fingers, or in a drawn region.
+define :gg_explorer do |name, source, opts = {}|
+  gg_send "/voice/#{name}/new", "explorer", source, opts
+end
+
 define :gg_set do |name, opts|
   gg_send "/voice/#{name}/set", opts
 end
 
 define :gg_seek do |name, position|
   gg_send "/voice/#{name}/seek", position
+end
+
+# An explorer plays one sound, which is released after so many seconds.
+define :gg_trigger do |name, seconds = 1|
+  gg_send "/voice/#{name}/trigger", seconds
+end
+
+# Puts a finger on an explorer's map, or moves it. A pressure of 0 lifts it.
+define :gg_touch do |name, finger, x, y, pressure = 1|
+  gg_send "/voice/#{name}/touch", finger, x, y, pressure
 end
 
 define :gg_free do |name|
@@ -66,13 +98,28 @@ define :gg_listen do |port = 4560|
   gg_send "/server/subscribe", port
 end
 
-# Waits for a song's form: [[start, end, label], …], in seconds, where label 0 is A. Needs gg_listen first.
-define :gg_sections do |name, detail = 0|
-  gg_send "/buffer/#{name}/sections", detail
+# Asks for a list, waits for its pages, and cuts it into rows. Needs gg_listen first, as do those below.
+define :gg_rows do |address, width, *args|
+  gg_send address, *args
   values, total = [], 1
   while values.size < total
-    _offset, total, *page = sync("/osc*/buffer/#{name}/sections").to_a
+    _offset, total, *page = sync("/osc*#{address}").to_a
     values += page
   end
-  values.each_slice(3).to_a
+  values.each_slice(width).to_a
+end
+
+# A song's form: [[start, end, label], …], in seconds, where label 0 is A.
+define :gg_sections do |name, detail = 0|
+  gg_rows "/buffer/#{name}/sections", 3, detail
+end
+
+# A map's grains: [[x, y, buffer, position], …].
+define :gg_points do |name|
+  gg_rows "/map/#{name}/points", 4
+end
+
+# The same for those nearest to a place, nearest first.
+define :gg_nearest do |name, x, y, count = 1|
+  gg_rows "/map/#{name}/nearest", 4, x, y, count
 end

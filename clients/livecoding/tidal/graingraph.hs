@@ -36,13 +36,31 @@ let ggTarget = superdirtTarget
       , "steady"
       , "min_distance"
       , "roam"
+      , "x"
+      , "y"
+      , "radius"
+      , "region"
+      , "density"
+      , "jitter"
+      , "grain_duration"
+      , "envelope"
+      , "attack"
+      , "decay"
+      , "sustain"
+      , "release"
       ]
     ggShapes =
       [ ggShape "/buffer/{gg_buffer}/load" ["path"]
+      , ggShape "/map/{gg_map}/new" ["map_new"]
+      , ggShape "/map/{gg_map}/add" ["map_add"]
+      , ggShape "/map/{gg_map}/remove" ["map_remove"]
       , ggShape "/voice/{gg_voice}/new" ["kind", "from"]
       ] ++
       [ ggShape ("/voice/{gg_voice}/" ++ key) [key] | key <- ggVoiceKeys ] ++
-      [ ggShape "/voice/{gg_voice}/free" ["free"]
+      [ ggShape "/voice/{gg_voice}/touch" ["finger", "finger_x", "finger_y", "pressure"]
+      , ggShape "/voice/{gg_voice}/trigger" ["trigger"]
+      , ggShape "/voice/{gg_voice}/free" ["free"]
+      , ggShape "/map/{gg_map}/free" ["free"]
       , ggShape "/buffer/{gg_buffer}/free" ["free"]
       , ggShape "/server/panic" ["panic"]
       ]
@@ -54,15 +72,28 @@ let gg = pS "gg_voice"
     ggLoad :: Pattern String -> String -> ControlPattern
     ggLoad name file = pS "gg_buffer" name # pS "gg_path" (pure file)
     ggUnload name = pS "gg_buffer" name # pI "gg_free" 1
+    ggMap, ggMapAdd, ggMapRemove :: Pattern String -> Pattern String -> ControlPattern
+    ggMap name buffer = pS "gg_map" name |+| pS "gg_map_new" buffer
+    ggMapAdd name buffer = pS "gg_map" name |+| pS "gg_map_add" buffer
+    ggMapRemove name buffer = pS "gg_map" name |+| pS "gg_map_remove" buffer
+    ggMapFree name = pS "gg_map" name # pI "gg_free" 1
     ggNew :: Pattern String -> Pattern String -> Pattern String -> ControlPattern
     ggNew kind name from = gg name # pS "gg_kind" kind |+| pS "gg_from" from
     ggFree name = gg name # pI "gg_free" 1
     ggPanic = pI "gg_panic" 1
     ggSeek = pF "gg_seek"
+    ggTrigger = pF "gg_trigger"
+    ggTouch :: Pattern String -> Pattern Double -> Pattern Double -> Pattern Double -> ControlPattern
+    ggTouch finger x y pressure =
+      pS "gg_finger" finger |+| pF "gg_finger_x" x |+| pF "gg_finger_y" y |+| pF "gg_pressure" pressure
+    -- A control holds one value, so corners travel as text.
+    ggCorners :: [(Double, Double)] -> Pattern String
+    ggCorners corners = pure (unwords [show number | (x, y) <- corners, number <- [x, y]])
     ggLooper = ggNew "looper"
     ggGranulator = ggNew "granulator"
     ggMontage = ggNew "montage"
     ggJukebox = ggNew "jukebox"
+    ggExplorer = ggNew "explorer"
     ggStart = pF "gg_start"
     ggEnd = pF "gg_end"
     ggThreshold = pF "gg_threshold"
@@ -87,4 +118,16 @@ let gg = pS "gg_voice"
     ggSteady = pF "gg_steady"
     ggMinDistance = pF "gg_min_distance"
     ggRoam = pF "gg_roam"
+    ggX = pF "gg_x"
+    ggY = pF "gg_y"
+    ggRadius = pF "gg_radius"
+    ggRegion = pS "gg_region" . ggCorners
+    ggDensity = pF "gg_density"
+    ggJitter = pF "gg_jitter"
+    ggGrainDuration = pF "gg_grain_duration"
+    ggEnvelope = pS "gg_envelope"
+    ggAttack = pF "gg_attack"
+    ggDecay = pF "gg_decay"
+    ggSustain = pF "gg_sustain"
+    ggRelease = pF "gg_release"
 :}

@@ -172,7 +172,13 @@ GrainGraph {
 		case
 		{ address == '/server/status' } { lastStatus = args.asEvent }
 		{ address == '/server/gain' } { gain = args[0] }
-		{ parts.size == 4 } { this.prAt(parts[1], parts[2]) !? _.prReceive(parts[3].asSymbol, args) };
+		{ parts.size == 4 } {
+			var noun = parts[1].asSymbol, name = parts[2].asSymbol, verb = parts[3].asSymbol;
+			this.prAt(noun, name) !? _.prReceive(verb, args);
+			if(noun != \voice and: { #[\load, \new, \add, \remove, \free].includes(verb) }) {
+				this.changed(\source, noun, name)
+			};
+		};
 	}
 
 	prFailed { |address, code, message|

@@ -4,6 +4,11 @@ GrainGraphSource : GrainGraphObject {
 
 	*new { |name, server| ^this.prNamed(name, server) }
 
+	free {
+		super.free;
+		server.changed(\source, this.class.noun, name);
+	}
+
 	info { |action| this.request(\info, nil, { GrainGraphObject.prDeliver(facts, action) }) }
 
 	// Sends a verb that fills the source. `finally` runs when the server is done with it, in any way.
@@ -14,6 +19,7 @@ GrainGraphSource : GrainGraphObject {
 		server.prAdd(this);
 		server.link.request(this.prAddress(verb), args, {
 			finally.value;
+			server.changed(\source, this.class.noun, name);
 			this.info {
 				isReady = true;
 				if(progress < 1) { this.prReceive(\progress, [1.0]) };
@@ -50,7 +56,7 @@ GrainGraphSource : GrainGraphObject {
 	prFreed {
 		isReady = false;
 		facts = nil;
-		server.voices.do { |voice| if(voice.source == name) { voice.prFreed } };
+		server.voices.do { |voice| if(voice.class.prSourceNoun == this.class.noun and: { voice.source == name }) { voice.prFreed } };
 		super.prFreed;
 	}
 }

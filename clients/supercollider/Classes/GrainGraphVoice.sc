@@ -9,6 +9,8 @@ GrainGraphVoice : GrainGraphObject {
 	*groups { ^this.subclassResponsibility(thisMethod) }
 	*eventNames { ^this.subclassResponsibility(thisMethod) }
 	*prResets { ^this.subclassResponsibility(thisMethod) }
+	*prSourceNoun { ^this.subclassResponsibility(thisMethod) }
+	*prChoices { ^this.subclassResponsibility(thisMethod) }
 	*parameterNames { ^this.defaults.clump(2).collect(_.first) }
 
 	*new { |name, source, args, server|
@@ -106,12 +108,13 @@ GrainGraphVoice : GrainGraphObject {
 	}
 
 	prStore { |key, value|
-		var spec = this.class.specs[key], members = this.class.groups[key];
+		var spec = this.class.specs[key], members = this.class.groups[key], choices = this.class.prChoices[key];
 		if(members.notNil) {
 			if(value.size == members.size) { members.do { |member, i| this.prStore(member, value[i]) } };
 			^this
 		};
 		if(values[key].isNil or: { spec.notNil and: { value.isNumber.not } }) { ^this };
+		if(choices.notNil and: { choices.includes(value.asSymbol).not }) { ^this };
 		values[key] = case
 		{ spec.isNil } { if(value.isString) { value.asSymbol } { value } }
 		{ spec.step == 1 } { spec.constrain(value).asInteger }

@@ -13,4 +13,5 @@ pages.do { |page|
 	[class.noun, class.superclasses.add(class).reject(_ == Object).collect { |each| each.methods.asArray.collect(_.name) }.flatten]
 }.add([\server, GrainGraph.methods.collect(_.name)]));
 ~report.(\kinds, GrainGraphVoice.allSubclasses.collect { |class| [class.kind, class.parameterNames.collect(class.prWireName(_))] });
+~report.(\kind_methods, GrainGraphVoice.allSubclasses.collect { |class| [class.kind, class.methods.collect(_.name)] });
 ~report.(\quark, thisProcess.interpreter.executeFile(GrainGraph.filenameSymbol.asString.dirname.dirname +/+ "GrainGraph.quark"));

@@ -16,10 +16,16 @@ $parameters
       ]
     ggShapes =
       [ ggShape "/buffer/{gg_buffer}/load" ["path"]
+      , ggShape "/map/{gg_map}/new" ["map_new"]
+      , ggShape "/map/{gg_map}/add" ["map_add"]
+      , ggShape "/map/{gg_map}/remove" ["map_remove"]
       , ggShape "/voice/{gg_voice}/new" ["kind", "from"]
       ] ++
       [ ggShape ("/voice/{gg_voice}/" ++ key) [key] | key <- ggVoiceKeys ] ++
-      [ ggShape "/voice/{gg_voice}/free" ["free"]
+      [ ggShape "/voice/{gg_voice}/touch" ["finger", "finger_x", "finger_y", "pressure"]
+      , ggShape "/voice/{gg_voice}/trigger" ["trigger"]
+      , ggShape "/voice/{gg_voice}/free" ["free"]
+      , ggShape "/map/{gg_map}/free" ["free"]
       , ggShape "/buffer/{gg_buffer}/free" ["free"]
       , ggShape "/server/panic" ["panic"]
       ]
@@ -31,11 +37,23 @@ let gg = pS "gg_voice"
     ggLoad :: Pattern String -> String -> ControlPattern
     ggLoad name file = pS "gg_buffer" name # pS "gg_path" (pure file)
     ggUnload name = pS "gg_buffer" name # pI "gg_free" 1
+    ggMap, ggMapAdd, ggMapRemove :: Pattern String -> Pattern String -> ControlPattern
+    ggMap name buffer = pS "gg_map" name |+| pS "gg_map_new" buffer
+    ggMapAdd name buffer = pS "gg_map" name |+| pS "gg_map_add" buffer
+    ggMapRemove name buffer = pS "gg_map" name |+| pS "gg_map_remove" buffer
+    ggMapFree name = pS "gg_map" name # pI "gg_free" 1
     ggNew :: Pattern String -> Pattern String -> Pattern String -> ControlPattern
     ggNew kind name from = gg name # pS "gg_kind" kind |+| pS "gg_from" from
     ggFree name = gg name # pI "gg_free" 1
     ggPanic = pI "gg_panic" 1
     ggSeek = pF "gg_seek"
+    ggTrigger = pF "gg_trigger"
+    ggTouch :: Pattern String -> Pattern Double -> Pattern Double -> Pattern Double -> ControlPattern
+    ggTouch finger x y pressure =
+      pS "gg_finger" finger |+| pF "gg_finger_x" x |+| pF "gg_finger_y" y |+| pF "gg_pressure" pressure
+    -- A control holds one value, so corners travel as text.
+    ggCorners :: [(Double, Double)] -> Pattern String
+    ggCorners corners = pure (unwords [show number | (x, y) <- corners, number <- [x, y]])
 $voices
 $controls
 :}

@@ -27,6 +27,7 @@ GrainGraphEventType {
 			server.makeBundle((event[\latency] ? server.latency) !? (_ + lag), {
 				voice.set(*pairs);
 				own[\seek] !? { |position| voice.seek(position) };
+				if(voice.respondsTo(\trigger)) { this.playGestures(own, voice) };
 			})
 		};
 		if(own[\amp].notNil or: { own[\db].notNil }) { pairs = [\gain, event[\amp].value] };
@@ -34,6 +35,12 @@ GrainGraphEventType {
 			if(key != \play and: { known.includes(voice.prKey(key)) }) { pairs = pairs ++ [key, value.value] }
 		};
 		if(event[\timingOffset] == 0) { send.value } { thisThread.clock.sched(event[\timingOffset], { send.value; nil }) };
+	}
+
+	*playGestures { |own, voice|
+		var seconds = own[\trigger].value ? 0;
+		own[\touch] !? { |touch| voice.touch(*touch.value) };
+		if(seconds > 0) { voice.trigger(seconds) };
 	}
 
 	// Without the parent's, whose `pan` and `out` would reset the voice at every event.

@@ -8,16 +8,21 @@ GrainGraphRequests {
 	add { |address, onDone, onFailure, isScheduled, isList = false|
 		waiting.add((
 			address: address, onDone: onDone, onFailure: onFailure, isScheduled: isScheduled,
-			pages: if(isList) { List.new }
+			pages: if(isList) { IdentityDictionary.new }, received: 0
 		));
 	}
 
-	// The pages of a second list may come before the `/done` of the first.
+	// The pages of a second list may come among those of the first, so each goes to the oldest that lacks it.
 	addPage { |address, args|
 		var request = waiting.detect { |each|
-			each[\address] == address and: { each[\pages].notNil } and: { this.join(each[\pages]).isNil }
+			each[\address] == address and: { each[\pages].notNil } and: { each[\received] != each[\total] }
+			and: { each[\pages].includesKey(args[0]).not }
 		};
-		request !? { request[\pages].add(args) };
+		request !? {
+			request[\pages][args[0]] = args;
+			request[\received] = request[\received] + args.size - 2;
+			request[\total] = args[1];
+		};
 	}
 
 	finish { |address, extra|
@@ -40,7 +45,7 @@ GrainGraphRequests {
 
 	// A page is `offset total values…`.
 	join { |pages|
-		var values = pages.array.sort { |a, b| a[0] <= b[0] }.collect(_.drop(2)).flatten;
-		^if(pages.notEmpty and: { values.size == pages[0][1] }) { values }
+		var values = pages.keys.asArray.sort.collect { |offset| pages[offset].drop(2) }.flatten;
+		^if(pages.notEmpty and: { values.size == pages[0].asArray[1] }) { values }
 	}
 }

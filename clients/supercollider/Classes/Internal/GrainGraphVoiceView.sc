@@ -1,4 +1,4 @@
-// A voice's window: where it is playing, and a control for each numeric parameter.
+// A voice's window: where it is playing, and a control for each number and each choice.
 GrainGraphVoiceView {
 	const mostSteps = 1000;
 
@@ -13,6 +13,10 @@ GrainGraphVoiceView {
 		rows = [[this.checkBox(\playing).string_("playing"), this.playhead, nil]];
 		if(voice.class.eventNames.includes(\loop)) { rows = rows.add([this.label("loop found"), this.loopBar, nil]) };
 		rows = rows ++ names.reject(_ == \playing).collect(this.row(_));
+		voice.class.prChoices.keysValuesDo { |key, choices|
+			names = names.add(key);
+			rows = rows.add([this.label(key), this.menu(key, choices), nil]);
+		};
 		view = View(parent, bounds ?? { Rect(200, 200, 460, 30 * rows.size) });
 		view.name = voice.asString;
 		view.layout = GridLayout.rows(*rows).setColumnStretch(1, 1);
@@ -45,6 +49,12 @@ GrainGraphVoiceView {
 		var box = CheckBox().name_(key).action_({ voice.set(key, box.value) });
 		updates[key] = { |value| box.value = value > 0 };
 		^box
+	}
+
+	menu { |key, choices|
+		var menu = PopUpMenu().name_(key).items_(choices).action_({ voice.set(key, menu.item) });
+		updates[key] = { |value| menu.value = choices.indexOf(value) };
+		^menu
 	}
 
 	playhead {

@@ -6,6 +6,8 @@ GrainGraphGranulator : GrainGraphVoice {
 	*kind { ^\granulator }
 	*groups { ^() }
 	*prResets { ^() }
+	*prSourceNoun { ^\buffer }
+	*prChoices { ^() }
 	*eventNames { ^#[\position, \cluster] }
 
 	*defaults {

@@ -6,6 +6,8 @@ GrainGraphJukebox : GrainGraphVoice {
 	*kind { ^\jukebox }
 	*groups { ^() }
 	*prResets { ^() }
+	*prSourceNoun { ^\buffer }
+	*prChoices { ^() }
 	*eventNames { ^#[\position, \jump, \entered] }
 
 	*defaults {

@@ -6,6 +6,8 @@ GrainGraphLooper : GrainGraphVoice {
 	*kind { ^\looper }
 	*groups { ^(query: #[\start, \end]) }
 	*prResets { ^(start: [\section, -1], end: [\section, -1], query: [\section, -1]) }
+	*prSourceNoun { ^\buffer }
+	*prChoices { ^() }
 	*eventNames { ^#[\position, \loop] }
 
 	*defaults {

@@ -6,6 +6,8 @@ GrainGraphMontage : GrainGraphVoice {
 	*kind { ^\montage }
 	*groups { ^() }
 	*prResets { ^() }
+	*prSourceNoun { ^\buffer }
+	*prChoices { ^() }
 	*eventNames { ^#[\position, \jump] }
 
 	*defaults {
