@@ -9,7 +9,8 @@ import pytest
 from graingraph.control.addresses import NOUNS
 from graingraph.files.install import CLIENTS, install, usual_folders
 from graingraph.voices import KINDS
-from tests.clients.pd.host import LIBRARY, Pd, escaped
+from tests.clients.pd.host import LIBRARY, escaped
+from tests.clients.pd.patches import complaints, opener
 from tests.clients.pd.relay import Relay
 from tests.support.daemon import wait_until
 from tests.support.signals import cents, drums, level, noise, tone
@@ -19,18 +20,8 @@ OBJECTS = [*(noun for noun in NOUNS if noun != "voice"), *KINDS]
 
 @pytest.fixture
 def start(tmp_path):
-    """`start(port, label="looper b", …)` opens a patch with those objects, and then a server."""
-    running = []
-
-    def open_patch(port, at_load=None, options=None, **objects):
-        objects |= {"server": f"server {port}"} if port else {}
-        texts = {label: f"graingraph.{text}" for label, text in objects.items()}
-        running.append(Pd(tmp_path, texts, at_load, **options or {}))
-        return running[-1]
-
-    yield open_patch
-    for pd in running:
-        pd.close()
+    with opener(tmp_path) as start:
+        yield start
 
 
 @pytest.fixture
@@ -41,11 +32,6 @@ def sound(save):
 @pytest.fixture
 def beats(save):
     return save(drums(beats=8)[0])
-
-
-def complaints(pd):
-    """What Pd has printed, but for the notices that a stalled machine can cause."""
-    return [line for line in pd.log.splitlines() if not re.search(r"no answer from|blocked \d+ msec", line)]
 
 
 @pytest.mark.parametrize("name", OBJECTS)
@@ -75,6 +61,8 @@ def test_three_objects_make_a_sound_once_the_library_is_installed(
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_parameter_is_set_and_read_back_and_every_event_arrives(daemon, client, start, beats, kind):
     client.request("/buffer/b/load", beats)
+    if KINDS[kind].source_noun == "map":
+        client.request("/map/b/new", "b")
     pd = start(daemon.port, v=f"{kind} b name a")
     pd.take("v", 1, "done", "new")
     pd.send("v", "seek", 0.75)
@@ -83,7 +71,7 @@ def test_every_parameter_is_set_and_read_back_and_every_event_arrives(daemon, cl
     wanted = {
         p.name: 1 - p.default if p.type == "switch" else p.low + (1 if p.type == "int" else 0.375)
         for p in KINDS[kind].parameters
-        if p.type != "text" and (kind, p.name) != ("looper", "section")
+        if p.type not in ("text", "points") and (kind, p.name) != ("looper", "section")
     }
     for name, value in wanted.items():
         pd.send("v", name, value)
@@ -309,7 +297,7 @@ def test_help_patches_open_in_silence_and_their_controls_play(daemon, client, st
             (library / f"graingraph.{name}-help.pd").read_text(),
         )
         tops = {parameter: float(top or 0) for top, parameter in controls}
-        assert {*tops, "play"} == {p.name for p in kind.parameters if p.type != "text"}
+        assert {*tops, "play"} == {p.name for p in kind.parameters if p.type not in ("text", "points")}
         for parameter, top in tops.items():
             pd.send(f"{name}-{parameter}-moved", top)
             wait_until(lambda p=parameter, v=name, top=top: client.get(f"pd-{v}-1", p) == pytest.approx(top))

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 
+from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.control.addresses import NOUNS
+from graingraph.control.commands.voice import commands_of, parameters_of
 from graingraph.control.request import Command
 from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
 from graingraph.parameters import Parameter
@@ -12,7 +14,7 @@ from tools._resets import resets
 from tools.pd import parts, server
 from tools.pd.patch import CHARACTER, LINE, Patch, lines_in
 from tools.pd.ranges import POSITIONS, span
-from tools.pd.sources import Source, source_of
+from tools.pd.sources import BUFFER, MAP, Source, source_of
 from tools.pd.wiring import wired
 
 _WIDTH, _LEFT, _RIGHT, _STEP = 1120, 20, 440, 10
@@ -33,8 +35,11 @@ _IN_PD = {
     "record_stop": "Finishes the file. The right outlet gives its path and seconds",
     "panic": "Stops every voice within 50 ms, until it is told to play again",
     "get": "Answers with every parameter, or with the one that follows it",
+    "trigger": "One sound under the ADSR, held for so many seconds",
+    "touch": "ID X Y PRESSURE, for up to ten fingers",
+    "nearest": "The same for the points nearest to X Y, and optionally how many",
 }
-_VOICE_EXAMPLES = {"seek": "seek 0.5", "get": "get", "free": "free"}
+_VOICE_EXAMPLES = {"seek": "seek 0.5", "trigger": "trigger 0.5", "touch": "touch 1 0.2 0.8 1"}
 _OPEN = """
     [inlet] -> [list] -> step=[t b s] -> (dir) -> [pdcontrol] -> file=[list prepend] -> open
     step:1 -> 1:file
@@ -45,6 +50,7 @@ _TIPS = {
     "granulator": "Move start to choose a moment to sustain. Switch phase off for noisy sounds.",
     "montage": "Raise threshold for bolder jumps, and lower min_duration for more of them.",
     "jukebox": "Choose a song. Move section to stay in one: 0 is A, 1 is B, and -1 roams.",
+    "explorer": "Move x and y over the map, and raise radius to mix more grains.",
 }
 
 
@@ -158,12 +164,21 @@ def source_help(source: Source) -> Patch:
     patch, left, right = _page(source.noun, source.summary)
     left.heading("Try it")
     _connection(left)
-    left.text(f"2) Click {source.maker} on the right. Pd's window shows the answers.")
+    if source is MAP:
+        left.text("2) Load one sound or two, and click new on the right. Pd's window shows the answers.")
+        for x, name in ((left.x, "help"), (left.x + 190, "more")):
+            patch.connect(
+                patch.message(x, left.y, "load"), patch.obj(x, left.y + 26, f"graingraph.buffer {name}")
+            )
+        left.advance(62)
+    else:
+        left.text(f"2) Click {source.maker} on the right. Pd's window shows the answers.")
     _printed(left, f"graingraph.{source.noun} help")
     kind = next(kind for kind in reversed(KINDS) if source_of(kind) is source)
     left.text("3) Play it.")
     toggle = patch.toggle(left.x, left.y)
-    patch.connect(toggle, patch.obj(left.x, left.y + 28, f"graingraph.{kind} help name help play 0"))
+    voice = f"graingraph.{kind} help name help-{source.noun} play 0"
+    patch.connect(toggle, patch.obj(left.x, left.y + 28, voice))
     left.advance(60)
     right.heading("Messages")
     dialog = {source.maker: f"Asks for a {source.takes}. A symbol, as from openpanel, is loaded too"}
@@ -174,7 +189,11 @@ def source_help(source: Source) -> Patch:
         right.text(
             "A relative path is looked for beside your patch, and then in the server's --media folders."
         )
-    right.text("Left outlet: progress 0-1, warning TEXT, loaded, the answers, and another client's free.")
+    if source is MAP:
+        right.text("It waits for its buffer. With * it follows the one that was loaded last.")
+        right.text(f"The keys of new: {', '.join(key.name for key in MAP_KEYS)}.")
+    events = "loaded after each change" if source is MAP else "warning TEXT, loaded"
+    right.text(f"Left outlet: progress 0-1, {events}, the answers, and another client's free.")
     right.text(_OUTCOMES)
     return patch
 
@@ -197,6 +216,18 @@ def _control(right: _Column, parameter: Parameter) -> str:
         out -> [route {name}] -> {name}_show
         begin -> ({parameter.default:g}) -> {name}_show
     """
+
+
+def _choices(right: _Column, parameter: Parameter) -> None:
+    """A message for each, side by side."""
+    patch, x = right.patch, right.x
+    sink = patch.obj(x, right.y + 28, "s $0-in")
+    for choice in parameter.choices:
+        text = f"{parameter.name} {choice}"
+        patch.connect(patch.message(x, right.y, text), sink)
+        x += CHARACTER * len(text) + 16
+    right.text(parameter.help, x - right.x)
+    right.advance(30)
 
 
 def _events(left: _Column, kind: type[Voice]) -> str:
@@ -227,12 +258,14 @@ def _sections(left: _Column, sound: int) -> None:
 
 def voice_help(kind: type[Voice]) -> Patch:
     patch, left, right = _page(kind.kind, kind.summary)
-    source = source_of(kind.kind)
     left.heading("Try it")
     _connection(left)
     left.text("2) Choose a sound, unless the server has one.")
-    choose = patch.message(left.x, left.y, source.maker if source.takes else source.examples[source.maker])
-    sound = patch.obj(left.x, left.y + 26, f"graingraph.{source.noun} help")
+    choose = patch.message(left.x, left.y, BUFFER.maker)
+    sound = patch.obj(left.x, left.y + 26, "graingraph.buffer help")
+    made = "help-latest" if source_of(kind.kind) is MAP else "help"
+    if source_of(kind.kind) is MAP:
+        patch.obj(left.x + 180, left.y + 26, f"graingraph.map {made} *")
     patch.connect(choose, sound)
     if "section" in kind.parameters:
         _sections(left, sound)
@@ -259,8 +292,13 @@ def voice_help(kind: type[Voice]) -> Patch:
     right.heading("Parameters: send the name and a value")
     rows = {}
     for parameter in kind.parameters:
-        if parameter.type == "text":
-            rows[f"{parameter.name} {parameter.default or 'help'}"] = parameter.help
+        if parameter.choices:
+            _choices(right, parameter)
+        elif parameter.type == "points":
+            rows[f"{parameter.name} 0 0 1 0 0.5 1"] = parameter.help.partition(";")[0]
+            rows[parameter.name] = "Without corners it is off"
+        elif parameter.type == "text":
+            rows[f"{parameter.name} {parameter.default or made}"] = parameter.help
         elif parameter.name != "play":
             wiring += _control(right, parameter)
     for name, others in resets(kind).items():
@@ -273,6 +311,11 @@ def voice_help(kind: type[Voice]) -> Patch:
         values = " ".join(f"{(at + 1) / (len(members) + 2):g}" for at in range(len(members)))
         rows[f"{group} {values}, get"] = f"Sets {' and '.join(members)} together"
     rows["set rate 1 pan 0, get"] = "Sets several parameters together"
-    verbs = {verb: command for verb, command in NOUNS["voice"].items() if verb not in ("new", "set")}
-    right.messages(rows | _verbs(verbs, _VOICE_EXAMPLES), "s $0-in")
+    shown = {"new", "set", *parameters_of(kind)}
+    verbs = {verb: command for verb, command in commands_of(kind).items() if verb not in shown}
+    if own := {verb: command for verb, command in verbs.items() if command.kinds}:
+        left.heading("Gestures: these sound even with play 0")
+        left.messages(_verbs(own, _VOICE_EXAMPLES) | {"touch 1 0 0 0": "Lifts finger 1"}, "s $0-in")
+    usual = {verb: command for verb, command in verbs.items() if verb not in own}
+    right.messages(rows | _verbs(usual, _VOICE_EXAMPLES), "s $0-in")
     return patch

@@ -31,11 +31,33 @@ PAGES = """
 """
 
 
+NUMBERS = """
+    # Counts the head of a list and the numbers that follow it. The last count is the total.
+    [inlet] -> [list split 1]:1 -> begin=[t b a b] -> loop=[until] -> rest=[list] -> split=[list split 1]
+    begin:2 -> (1) -> total=[t f f] -> [outlet]
+    begin:1 -> 1:rest
+    split:1 -> 1:rest
+    split -> type=[route float] -> [t b] -> count=[f] -> [+ 1] -> total
+    total:1 -> 1:count
+    type:1 -> end=[t b] -> 1:loop
+    split:2 -> end
+"""
+
+
 def rows(width: int, wider: Mapping[str, int] | None = None) -> str:
-    """Cuts a list into rows of `width`, or of another width for those that start with a key of `wider`."""
-    keys = "".join(f"key:{at} -> ({size}) -> 1:split\n" for at, size in enumerate((wider or {}).values()))
+    """Cuts a list into rows of `width`, or of another width for those that start with a key of `wider`.
+
+    A width of 0 takes all the numbers after the key, and needs NUMBERS as `[pd numbers]`.
+    """
+    keys = "".join(
+        f"key:{at} -> ({size}) -> 1:split\n"
+        if size
+        else f"key:{at} -> row{at}=[list] -> [pd numbers] -> 1:split\nahead:1 -> 1:row{at}\n"
+        for at, size in enumerate((wider or {}).values())
+    )
+    keep = " -> ahead=[t a a]" * ("ahead" in keys)
     choice = f"""
-        next:1 -> [list split 1] -> key=[sel {" ".join(wider or ())}]
+        next:1{keep} -> [list split 1] -> key=[sel {" ".join(wider or ())}]
         {keys}
         key:{len(wider or ())} -> [t b] -> ({width}) -> 1:split
     """

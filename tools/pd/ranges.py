@@ -13,6 +13,12 @@ _PLAYABLE = {
     "min_distance": (0, 4),
     "forgetfulness": (0, 10),
     "clusters": (0, 20),
+    "radius": (0, 0.5),
+    "density": (1, 100),
+    "grain_duration": (0, 1),
+    "attack": (0, 1),
+    "decay": (0, 1),
+    "release": (0, 4),
 }
 # The arguments of events that are places in the recording, 0–1.
 POSITIONS = {"position", "start", "end", "from", "to"}

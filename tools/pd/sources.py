@@ -1,9 +1,10 @@
-"""The objects for what voices play: [graingraph.buffer]."""
+"""What voices play, and the object for one that is read from a path: [graingraph.buffer]."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from graingraph.control.addresses import NOUNS
+from graingraph.voices import KINDS
 from tools.pd import parts
 from tools.pd.patch import Patch
 from tools.pd.wiring import wired
@@ -24,13 +25,19 @@ BUFFER = Source(
     "file",
     {"load": "load rain.wav duration 30"},
 )
+MAP = Source(
+    "map",
+    "The grains of one or more buffers, laid out by timbre for explorers to play.",
+    "new",
+    "",
+    {"new": "new help grain 0.1", "add": "add more", "remove": "remove more", "nearest": "nearest 0.5 0.5 3"},
+)
 # After a restart of the server they are restored in this order.
-SOURCES = {source.noun: source for source in (BUFFER,)}
-_PLAYED_BY: dict[str, Source] = {}
+SOURCES = {source.noun: source for source in (BUFFER, MAP)}
 
 
 def source_of(kind: str) -> Source:
-    return _PLAYED_BY.get(kind, BUFFER)
+    return SOURCES[KINDS[kind].source_noun]
 
 
 def _locate(takes: str) -> str:
@@ -53,7 +60,7 @@ def abstraction(source: Source) -> Patch:
     main = f"""
         # {source.summary} See its help patch.
         [inlet] -> in=[route {maker} symbol free]
-        in:0 -> make=[{"pd locate" if source.takes else "list"}] -> keep=[t b a] -> (1) -> wanted
+        in:0 -> make=[pd locate] -> keep=[t b a] -> (1) -> wanted
         in:1 -> make
         in:2 -> free=[t b b] -> (free) -> send=[pd send]
         in:3 -> send

@@ -3,7 +3,7 @@
 It holds its parameters, so they may be set before the server or the source is there, and outlive a restart.
 """
 
-from graingraph.control.buffers import LATEST
+from graingraph.control.sources import LATEST
 from graingraph.voices.base import Voice
 from tools._resets import resets
 from tools.pd import parts
@@ -85,7 +85,10 @@ def _resets(kind: type[Voice]) -> str:
 
 
 def _initial(kind: type[Voice]) -> str:
-    defaults = ", ".join(f"{p.name} {p.default}" for p in kind.parameters if p.name != "source")
+    # A lone 0 stands for no points, since a name alone would be forgotten.
+    defaults = ", ".join(
+        f"{p.name} {0 if p.type == 'points' else p.default}" for p in kind.parameters if p.name != "source"
+    )
     return f"""
         # The defaults, which reset a voice that is taken over, and then the creation arguments.
         arguments=[pd arguments] -> given=[t a b] -> split=[list split 1] -> [list prepend source] -> out
@@ -164,6 +167,8 @@ def abstraction(kind: type[Voice]) -> Patch:
         from:2 -> [list prepend fail] -> outcome
         {also}
     """
+    widths = {group: 1 + len(members) for group, members in kind.groups.items()}
+    widths |= {parameter.name: 0 for parameter in kind.parameters if parameter.type == "points"}
     subpatches = {
         "remember": _REMEMBER,
         "exists": _EXISTS,
@@ -173,7 +178,8 @@ def abstraction(kind: type[Voice]) -> Patch:
         "resets": _resets(kind),
         "initial": _initial(kind),
         "start": _start(kind),
-        "pairs": parts.rows(2, {group: 1 + len(members) for group, members in kind.groups.items()}),
+        "pairs": parts.rows(2, widths),
+        "numbers": parts.NUMBERS,
         "lines": parts.lines("$0-values"),
     }
     return wired(main, subpatches | parts.named("voice", kind.kind))
