@@ -6,9 +6,10 @@ import py2tosc
 import pytest
 
 from graingraph.voices import KINDS
+from tests.clients.pd.two_timbres import HISS, TONE, places, timbre_of, two_timbres
 from tests.clients.touchosc.tablet import LAYOUT, Tablet, read_layout
 from tests.support.signals import cents, level, tone
-from tools.touchosc.pages import LEFT_OUT
+from tools.touchosc.common import LEFT_OUT
 
 
 @pytest.fixture
@@ -25,6 +26,8 @@ def _sound(client, save):
 
 def started(tablet, kind):
     tablet.tap(tablet.find("launch", kind))
+    if kind == "explorer":
+        tablet.wait_for("/map/tablet/nearest")
     tablet.sync()
     return tablet.find(kind)
 
@@ -72,7 +75,9 @@ def test_one_tap_makes_a_sound_and_play_stops_it(daemon, tablet, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_control_is_understood_and_every_parameter_has_one(client, tablet, kind):
     page = started(tablet, kind)
-    parameters = [p for p in KINDS[kind].parameters if p.type != "text" and p.name not in LEFT_OUT]
+    parameters = [
+        p for p in KINDS[kind].parameters if p.type not in ("text", "points") and p.name not in LEFT_OUT
+    ]
     seen = {p.name: {client.get(kind, p.name)} for p in parameters}
     for control in (control for control in page.children if control.interactive):
         for x, y in [(0.0, 0.5), (1.0, 1.0)] if control.type != "BUTTON" else [(None, None)]:
@@ -185,6 +190,47 @@ def test_the_jukeboxs_markers_show_the_section_that_is_chosen_and_the_one_it_is_
     assert pointed_at(tablet, "section chosen", "jukebox") == "A"
 
 
-def test_without_a_sound_the_tablet_says_why(tablet):
-    started(tablet, "looper")
+def test_the_explorers_pad_aims_it_and_sounds_while_held_and_trigger_plays_there(
+    daemon, client, tablet, save
+):
+    client.request("/buffer/two/load", save(two_timbres()))
+    started(tablet, "explorer")
+    pad, at = tablet.find("pad", "explorer"), places(client.pages("/map/tablet/points"))
+    client.send("/voice/explorer/set", "region", 0, 0, 1, 0, 1, 1, 0, 1, "grain_duration", 0.05)
+    client.sync()
+
+    def heard():
+        tablet.sync()
+        return daemon.listen(0.1)
+
+    tablet.move(pad, x=at[HISS][0], y=at[HISS][1])
+    assert timbre_of(heard()) == HISS
+    tablet.tap(tablet.find("play", "explorer"))
+    with tablet.holding(pad, x=at[TONE][0], y=at[TONE][1]):
+        assert timbre_of(heard()) == TONE
+    assert level(heard()) < -60
+    tablet.move(tablet.find("release", "explorer"), x=1.0)
+    tablet.tap(tablet.find("trigger", "explorer"))
+    assert timbre_of(heard()) == TONE
+    assert not tablet.failures
+
+
+@pytest.mark.usefixtures("_sound")
+def test_each_envelope_has_a_button_and_the_chosen_one_is_named(client, tablet):
+    started(tablet, "explorer")
+    shown = tablet.find("envelope value", "explorer").values
+    for envelope in reversed(KINDS["explorer"].parameters["envelope"].choices):
+        tablet.tap(tablet.find(envelope, "explorer"))
+        tablet.sync()
+        assert client.get("explorer", "envelope") == shown["text"] == envelope
+    client.send("/voice/explorer/envelope", "triangle")
+    while tablet.wait_for("/voice/explorer/envelope") != ["triangle"]:
+        pass
+    assert shown["text"] == "triangle"
+
+
+@pytest.mark.parametrize("kind", ["looper", "explorer"])
+def test_without_a_sound_the_tablet_says_why(tablet, kind):
+    tablet.tap(tablet.find("launch", kind))
+    tablet.sync()
     assert "no sound is loaded" in tablet.find("failure").values["text"]

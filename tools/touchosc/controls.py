@@ -40,8 +40,8 @@ def value(key: str = "x", parameter: Parameter | None = None) -> Partial:
     return Partial("VALUE", "INTEGER" if parameter and parameter.type == "int" else "FLOAT", key, low, high)
 
 
-def _constant(constant: str | float) -> Partial:
-    return Partial("CONSTANT", {str: "STRING", int: "INTEGER", float: "FLOAT"}[type(constant)], str(constant))
+def constant(given: str | float) -> Partial:
+    return Partial("CONSTANT", {str: "STRING", int: "INTEGER", float: "FLOAT"}[type(given)], str(given))
 
 
 def osc(address: str, *arguments: Partial, send: bool = True, receive: bool = True) -> OscMessage:
@@ -51,7 +51,7 @@ def osc(address: str, *arguments: Partial, send: bool = True, receive: bool = Tr
         send=send,
         receive=receive,
         triggers=[Trigger(key) for key in keys],
-        path=[_constant(address)],
+        path=[constant(address)],
         arguments=list(arguments),
     )
 
@@ -60,13 +60,13 @@ def on_press(address: str, *arguments: str | int) -> OscMessage:
     return OscMessage(
         receive=False,
         triggers=[Trigger("x", "RISE")],
-        path=[_constant(address)],
-        arguments=[_constant(argument) for argument in arguments],
+        path=[constant(address)],
+        arguments=[constant(argument) for argument in arguments],
     )
 
 
-def set_on_press(target: Control, constant: str | float, trigger: str = "x") -> LocalMessage:
-    key, partial = "text" if isinstance(constant, str) else "x", _constant(constant)
+def set_on_press(target: Control, given: str | float, trigger: str = "x") -> LocalMessage:
+    key, partial = "text" if isinstance(given, str) else "x", constant(given)
     return LocalMessage(
         triggers=[Trigger(trigger, "RISE")],
         type="CONSTANT",
@@ -107,6 +107,24 @@ def resting(parameter: Parameter) -> float:
 def switch(address: str, parameter: Parameter, frame: Frame, colour: Colour, on: bool) -> list[Control]:
     made = button(parameter.name, frame, colour, [osc(address, value())], button_type=ButtonType.TOGGLE_PRESS)
     made[0].values = [Value("x", default=float(on)), Value("touch")]
+    return made
+
+
+def choice(address: str, parameter: Parameter, frame: Frame, colour: Colour) -> list[Control]:
+    """A row: the name and the present choice, and then a button for each."""
+    x, y, width, height = frame
+    name, each = parameter.name, (width - 150) // len(parameter.choices)
+    chosen = label(
+        f"{name} value",
+        Frame(x + 70, y, 80, height),
+        str(parameter.default),
+        [osc(address, TEXT, send=False)],
+        text_color=colour,
+    )
+    made = [label(f"{name} caption", Frame(x, y, 70, height), name), chosen]
+    for column, text in enumerate(parameter.choices):
+        place = Frame(x + 156 + column * each, y, each - 6, height)
+        made += button(text, place, colour, [on_press(address, text), set_on_press(chosen, text)])
     return made
 
 

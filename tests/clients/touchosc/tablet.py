@@ -1,5 +1,6 @@
 """Plays a .tosc file as TouchOSC's manual describes. It reads the XML itself, apart from the generator."""
 
+import contextlib
 import socket
 import zlib
 from collections import defaultdict
@@ -82,9 +83,16 @@ class Tablet:
             self.move(control, x=x)
 
     def move(self, control, **values):
+        with self.holding(control, **values):
+            pass
+
+    @contextlib.contextmanager
+    def holding(self, control, **values):
         assert control.interactive
-        for change in ({"touch": True}, values, {"touch": False}):
-            self._change(control, change)
+        self._change(control, {"touch": True})
+        self._change(control, values)
+        yield
+        self._change(control, {"touch": False})
 
     def sync(self):
         """Take in all the answers to what was sent. Only after a subscription."""
