@@ -61,7 +61,7 @@ def test_a_region_among_pairs_takes_all_its_numbers_and_is_remembered(daemon, cl
     assert not complaints(pd)
 
 
-def test_a_map_waits_quietly_for_its_buffers_and_returns_with_them_after_a_restart(
+def test_a_map_waits_quietly_for_its_buffers_and_takes_them_to_a_server_that_lacks_it(
     daemon, client, start, save
 ):
     with Relay(daemon.port) as relay:
@@ -78,12 +78,11 @@ def test_a_map_waits_quietly_for_its_buffers_and_returns_with_them_after_a_resta
         assert buffers_in(client, "m") == {"b", "2"}
         pd.send("m", "remove", "b")
         pd.take("m", 0, "loaded")
+        pd.sync()
         relay.open = False
-        pd.take("server", 0, "connected", 0)
         client.request("/map/m/free")
-        relay.forget()
         pd.heard.clear()
-        relay.open = True
+        pd.send("server", "connect", "127.0.0.1", daemon.port)
         pd.take("m", 1, "done", "remove")
         pd.take("v", 0, "grain")
         assert buffers_in(client, "m") == {"2"}

@@ -133,7 +133,7 @@ def test_other_clients_move_the_controls_and_nothing_is_sent_back(client, tablet
     followed = {c.address(m) for c in page.children for m in c.messages if m.findtext("receive") == "1"}
     assert {f"/voice/{kind}/{event.name}" for event in KINDS[kind].events} <= followed
     tablet.sent.clear()
-    client.send(f"/voice/{kind}/set", "pan", 0.5, "start", 0.25)
+    client.send(f"/voice/{kind}/set", "pan", 0.5, "radius" if kind == "explorer" else "start", 0.25)
     client.send("/server/gain", 0.5)
     client.sync()
     (position,) = tablet.wait_for(f"/voice/{kind}/position")
@@ -233,4 +233,4 @@ def test_each_envelope_has_a_button_and_the_chosen_one_is_named(client, tablet):
 def test_without_a_sound_the_tablet_says_why(tablet, kind):
     tablet.tap(tablet.find("launch", kind))
     tablet.sync()
-    assert "no sound is loaded" in tablet.find("failure").values["text"]
+    assert "/buffer/<name>/load" in tablet.find("failure").values["text"]
