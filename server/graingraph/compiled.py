@@ -1,17 +1,18 @@
 """The decorators that compile functions with numba, and the cache of what they compile.
 
 numba's own cache misses an edit to a callee in another file, and fails in a read-only install.
-Ours lies in the user's cache folder, under a key made from every source that holds compiled code.
+Ours lies in the user's cache folder. A module's part is keyed by its source and all that it imports.
 """
 
 import contextlib
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -21,17 +22,10 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED_SOURCES = (
-    "compiled.py",
-    "arrays.py",
-    "limits.py",
-    "analysis/*.py",
-    "analysis/timbre/*.py",
-    "engine/*.py",
-    "voices/**/*.py",
-)
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^from graingraph([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _UNUSED_SECONDS = 30 * 24 * 3600
-_KEPT_VERSIONS = 8
+_KEPT_INSTALLATIONS = 8
 
 # Without numba's runtime (`_nrt`), code that would allocate does not compile.
 # NumPy's error model divides by zero without raising.
@@ -52,60 +46,102 @@ def vectorised(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the interpreter's lock, and is cached on disk."""
-    with _own_cache() as usable:
+    with _own_cache(function) as usable:
         return cast(Function, numba.njit(cache=usable, nogil=True, **_REALTIME)(function))
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now, as a C function with an `address`, cached on disk."""
-    with _own_cache() as usable:
+    with _own_cache(function) as usable:
         return numba.cfunc(signature, cache=usable, **_REALTIME)(function)
 
 
 def is_first_start() -> bool:
-    """Whether nothing has been compiled yet for these sources."""
-    folder = _cache_folder()
-    return folder is None or not any(folder.rglob("*.nbc"))
+    """Whether the daemon has never got through its start with these sources."""
+    with contextlib.suppress(OSError):
+        return (_cache_root() / "started").read_text() != source_key("**/*.py")
+    return True
+
+
+def note_start() -> None:
+    with contextlib.suppress(OSError):
+        (_cache_root() / "started").write_text(source_key("**/*.py"))
 
 
 @cache
 def source_key(*patterns: str) -> str:
     """A short digest of the package's files that match `patterns`."""
-    digest = hashlib.sha256()
-    for pattern in patterns:
-        for path in sorted(Path(__file__).parent.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    return _digest(path for pattern in patterns for path in sorted(_PACKAGE.glob(pattern)))
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(map(_source, paths))).hexdigest()[:16]
 
 
 @cache
-def _cache_folder() -> Path | None:
-    versions = f"{sys.implementation.cache_tag}-numba{numba.__version__}"
-    root = platformdirs.user_cache_path("graingraph", appauthor=False) / "compiled"
-    folder = root / f"{source_key(*_COMPILED_SOURCES)}-{versions}"
+def _source(path: Path) -> bytes:
+    return path.read_bytes()
+
+
+@cache
+def _imports(path: Path) -> list[Path]:
+    """The package's files that one of them imports at its top level, where compiled code can see them."""
+    found = []
+    for module, names in _IMPORT.findall(_source(path)):
+        base = _PACKAGE.joinpath(*module.decode().split("."))
+        if base.is_dir():
+            found += [base / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names.decode()))]
+        else:
+            found.append(base.with_suffix(".py"))
+    return [path for path in found if path.is_file()]
+
+
+def depends_on(path: Path) -> list[Path]:
+    """A source file, and those of the package that it imports by any route."""
+    reached = [path]
+    for known in reached:
+        reached += [other for other in dict.fromkeys(_imports(known)) if other not in reached]
+    return reached
+
+
+@cache
+def _cache_root() -> Path:
+    """This installation's folder."""
+    place = hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:8]
+    everyones = platformdirs.user_cache_path("graingraph", appauthor=False) / "compiled"
+    root = everyones / f"{place}-{sys.implementation.cache_tag}-numba{numba.__version__}"
+    everyones.mkdir(mode=0o700, parents=True, exist_ok=True)
+    root.mkdir(exist_ok=True)
+    os.utime(root)
+    with contextlib.suppress(OSError):
+        newest_first = sorted(((path.stat().st_mtime, path) for path in everyones.iterdir()), reverse=True)
+        for rank, (used, path) in enumerate(newest_first):
+            if rank >= _KEPT_INSTALLATIONS or time.time() - used > _UNUSED_SECONDS:
+                shutil.rmtree(path, ignore_errors=True)
+    return root
+
+
+@cache
+def _cache_folder(module: str, path: Path) -> Path | None:
+    """None if it cannot be written. Making it drops what the module's earlier sources left."""
     try:
-        root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.mkdir(exist_ok=True)
+        folder = _cache_root() / f"{module.removeprefix('graingraph.')}-{_digest(depends_on(path))}"
+        if not folder.is_dir():
+            for stale in folder.parent.glob(f"{folder.name.rpartition('-')[0]}-*"):
+                if stale != folder:
+                    shutil.rmtree(stale, ignore_errors=True)
+            folder.mkdir(exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        os.utime(folder)
     except OSError:
         return None
-    with contextlib.suppress(OSError):
-        _drop_old_versions(root)
     return folder
 
 
-def _drop_old_versions(root: Path) -> None:
-    newest_first = sorted(((path.stat().st_mtime, path) for path in root.iterdir()), reverse=True)
-    for rank, (used, path) in enumerate(newest_first):
-        if rank >= _KEPT_VERSIONS or time.time() - used > _UNUSED_SECONDS:
-            shutil.rmtree(path, ignore_errors=True)
-
-
 @contextlib.contextmanager
-def _own_cache() -> Iterator[bool]:
+def _own_cache(function: Callable[..., Any]) -> Iterator[bool]:
     # numba reads the setting when a function is decorated, so other libraries keep their own folder.
-    folder, theirs = _cache_folder(), numba.config.CACHE_DIR
+    folder = _cache_folder(function.__module__, Path(function.__code__.co_filename))
+    theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder) if folder else theirs
     try:
         yield folder is not None

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from graingraph import __version__, startup
 from graingraph.cli import demo
 from graingraph.cli.console import log
-from graingraph.compiled import is_first_start
+from graingraph.compiled import is_first_start, note_start
 from graingraph.control.dispatch import Dispatcher
 from graingraph.control.jobs import Jobs
 from graingraph.control.memory import default_budget, give_back_freed_memory
@@ -46,6 +46,7 @@ def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
     if first_start:
         gc.collect()  # Compiling leaves a lot.
         jobs.ready.wait()
+        note_start()
     startup.end()
     give_back_freed_memory()
     sys.setswitchinterval(0.001)

@@ -1,6 +1,8 @@
 """Writing sound files."""
 
 import itertools
+import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -35,13 +37,12 @@ class SoundWriter:
         container, subtype = FORMATS[suffix.lower()]
         if container == "WAV" and (frames is None or 4 * frames * channels > _WAV_BYTES):
             container = "RF64"
-        self._file = path.open("xb", buffering=0)
+        path.touch(exist_ok=False)
+        # By name, since on Windows libsndfile may not share our C library's descriptors.
+        name = str(path) if sys.platform == "win32" else os.fsencode(path)
         try:
-            self._sound: Any = soundfile.SoundFile(
-                self._file.fileno(), "w", samplerate, channels, subtype, format=container, closefd=False
-            )
+            self._sound: Any = soundfile.SoundFile(name, "w", samplerate, channels, subtype, format=container)
         except soundfile.LibsndfileError as error:
-            self._file.close()
             path.unlink()
             if error.code == 2:
                 raise OSError("the disk is full or failing") from error
@@ -66,8 +67,6 @@ class SoundWriter:
             self._sound.close()
         except soundfile.SoundFileError as error:
             raise OSError("the disk is full or failing") from error
-        finally:
-            self._file.close()
 
     def _command(self, command: int, value: int) -> None:
         soundfile._snd.sf_command(self._sound._file, command, soundfile._ffi.NULL, value)
