@@ -4,6 +4,7 @@ Springs join each grain to a neighbour set, the nearest grains that it has met s
 set that is drawn anew at every step. A spring's length at rest is the scaled divergence.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -76,17 +77,19 @@ def _step(springs: Springs, terms: Floats2D, strangers: Ints2D, scale: float, st
         for place in range(NEIGHBOURS):
             other = springs.neighbours[grain, place]
             if other >= 0:
-                x, y, _ = _spring(points, grain, other, springs.lengths[grain, place])
+                x, y, _ = _spring(points, grain, other, np.float64(springs.lengths[grain, place]))
                 force_x, force_y = force_x + x, force_y + y
-        for other in strangers[grain // _SHARING]:
-            if other != grain and not _is_neighbour(springs, grain, other):
-                length = scaled(float(divergence(terms, grain, other)), scale)
+        for place in range(STRANGERS):
+            other = strangers[grain // _SHARING, place]
+            if other != grain and not _is_neighbour(springs.neighbours, grain, other):
+                # With the types of its other caller, so that it is compiled once.
+                length = scaled(float(divergence(terms, np.int32(grain), other)), scale)
                 x, y, apart = _spring(points, grain, other, length)
                 force_x, force_y = force_x + x, force_y + y
-                errors, squares = errors + (apart - length) ** 2, squares + apart**2
-                _offer(springs, grain, other, length)
-        for axis, force in enumerate((force_x, force_y)):
-            push = stiffness * force / (NEIGHBOURS + STRANGERS)
+                errors, squares = errors + (apart - length) * (apart - length), squares + apart * apart
+                _offer(springs.neighbours, springs.lengths, grain, other, length)
+        for axis in range(2):
+            push = stiffness * (force_y if axis else force_x) / (NEIGHBOURS + STRANGERS)
             velocities[grain, axis] = _DAMPING * velocities[grain, axis] + push
             points[grain, axis] += velocities[grain, axis]
     return errors / squares if squares > 0 else 0.0
@@ -96,23 +99,23 @@ def _step(springs: Springs, terms: Floats2D, strangers: Ints2D, scale: float, st
 def _spring(points: Floats2D, grain: int, other: int, length: float) -> tuple[float, float, float]:
     """The force on `grain` in x and y, and the distance between the two."""
     x, y = points[other, 0] - points[grain, 0], points[other, 1] - points[grain, 1]
-    apart = np.sqrt(x * x + y * y)
-    tension = (apart - length) / max(apart, 1e-12)
+    apart = math.sqrt(x * x + y * y)
+    tension = (apart - length) / (apart + 1e-12)
     return tension * x, tension * y, apart
 
 
 @realtime
-def _is_neighbour(springs: Springs, grain: int, other: int) -> bool:
+def _is_neighbour(neighbours: Ints2D, grain: int, other: int) -> bool:
     found = False
     for place in range(NEIGHBOURS):
-        found |= springs.neighbours[grain, place] == other
+        found |= neighbours[grain, place] == other
     return found
 
 
 @realtime
-def _offer(springs: Springs, grain: int, other: int, length: float) -> None:
+def _offer(neighbours: Ints2D, lengths: Floats2D, grain: int, other: int, length: float) -> None:
     """Put `other` in the neighbour set, nearest first, if it is nearer than the last there."""
-    neighbours, lengths, place = springs.neighbours, springs.lengths, NEIGHBOURS - 1
+    place = NEIGHBOURS - 1
     if length < lengths[grain, place]:
         while place > 0 and length < lengths[grain, place - 1]:
             neighbours[grain, place] = neighbours[grain, place - 1]

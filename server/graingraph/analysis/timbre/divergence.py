@@ -9,7 +9,7 @@ import numpy as np
 
 from graingraph.analysis.settings import Progress, no_progress
 from graingraph.analysis.timbre.gaussians import unpack
-from graingraph.arrays import Floats, Floats2D, Longs
+from graingraph.arrays import Floats, Floats2D, Ints, Longs
 from graingraph.compiled import entry, realtime, vectorised
 
 _BLOCK_GRAINS = 512
@@ -49,18 +49,18 @@ def divergence(terms: Floats2D, one: int, other: int) -> np.float32:
     total = np.float32(0)
     for n in range(half):
         total += (moments[n] - other_moments[n]) * (other_weights[n] - weights[n])
-    return max(total, np.float32(0))
+    return total if total > 0 else np.float32(0)
 
 
 def divergences(terms: Floats2D, ones: Longs, others: Longs) -> Floats:
     """The divergence of each pair of grains."""
     found = np.empty(len(ones), np.float32)
-    _fill_divergences(terms, np.ascontiguousarray(ones), np.ascontiguousarray(others), found)
+    _fill_divergences(terms, ones.astype(np.int32), others.astype(np.int32), found)
     return found
 
 
 @entry
-def _fill_divergences(terms: Floats2D, ones: Longs, others: Longs, found: Floats) -> None:
+def _fill_divergences(terms: Floats2D, ones: Ints, others: Ints, found: Floats) -> None:
     for pair in range(len(found)):
         found[pair] = divergence(terms, ones[pair], others[pair])
 
@@ -76,12 +76,6 @@ def scaled(apart: float, scale: float) -> float:
     return float(np.exp(-1 / (scale * apart))) if scale * apart > 0 else 0.0
 
 
-@entry
-def _scale_all(apart: Floats, scale: float) -> None:
-    for pair in range(len(apart)):
-        apart[pair] = scaled(apart[pair], scale)
-
-
 def automatic_scale(terms: Floats2D) -> float:
     """The factor that puts the median pair of differing grains at `_SCALED_MEDIAN`; 0 without any."""
     apart = divergences(terms, *_some_pairs(len(terms)))
@@ -92,9 +86,9 @@ def automatic_scale(terms: Floats2D) -> float:
 def stress(terms: Floats2D, points: Floats2D, scale: float) -> float:
     """Σ(d − g)² / Σg² over scaled divergences d and map distances g, with the map at its best size."""
     ones, others = _some_pairs(len(terms))
-    wanted = divergences(terms, ones, others)
-    _scale_all(wanted, scale)
-    d, g = wanted.astype(np.float64), np.linalg.norm(points[ones] - points[others], axis=1).astype(np.float64)
+    with np.errstate(divide="ignore", over="ignore"):
+        d = np.exp(-1 / (scale * divergences(terms, ones, others).astype(np.float64)))
+    g = np.linalg.norm(points[ones] - points[others], axis=1).astype(np.float64)
     return max(0.0, float(1 - (d @ g) ** 2 / ((d @ d) * (g @ g)))) if d.any() and g.any() else 0.0
 
 

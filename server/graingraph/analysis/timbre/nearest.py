@@ -78,19 +78,22 @@ def _compare(
     members = np.ascontiguousarray(members)
     for first in range(0, len(seekers), _BLOCK_GRAINS):
         some = np.ascontiguousarray(seekers[first : first + _BLOCK_GRAINS])
-        _keep_nearest(found, divergence_table(terms[some], pool[members]), some, members, own)
+        _keep_nearest(*found, divergence_table(terms[some], pool[members]), some, members, own)
 
 
 @entry
-def _keep_nearest(found: Nearest, table: Floats2D, seekers: Longs, members: Longs, own: bool) -> None:
-    last = found.grains.shape[1] - 1
+def _keep_nearest(
+    grains: Ints2D, apart: Floats2D, table: Floats2D, seekers: Longs, members: Longs, own: bool
+) -> None:
+    last = grains.shape[1] - 1
     for row in range(len(seekers)):
-        grains, apart = found.grains[seekers[row]], found.apart[seekers[row]]
+        seeker = seekers[row]
         for column in range(len(members)):
-            value = max(table[row, column], np.float32(0))
-            if value < apart[last] and not (own and members[column] == seekers[row]):
+            value = table[row, column] if table[row, column] > 0 else np.float32(0)
+            if value < apart[seeker, last] and not (own and members[column] == seeker):
                 place = last
-                while place > 0 and value < apart[place - 1]:
-                    grains[place], apart[place] = grains[place - 1], apart[place - 1]
+                while place > 0 and value < apart[seeker, place - 1]:
+                    grains[seeker, place] = grains[seeker, place - 1]
+                    apart[seeker, place] = apart[seeker, place - 1]
                     place -= 1
-                grains[place], apart[place] = members[column], value
+                grains[seeker, place], apart[seeker, place] = members[column], value

@@ -90,19 +90,17 @@ def _attract(points: Floats2D, neighbours: Ints2D, affinities: Floats2D, pulls: 
         pulls[grain, 1] += pull_y
 
 
-@entry
 def _move(motion: Motion, pull_rate: np.float32, push_rate: np.float32) -> None:
     """One step with momentum, which clears `pulls`. A coordinate gains speed while it keeps its direction."""
-    for grain in range(len(motion.points)):
-        for axis in range(2):
-            force = pull_rate * motion.pulls[grain, axis] + push_rate * motion.pushes[grain, axis]
-            velocity, gain = motion.velocities[grain, axis], motion.gains[grain, axis]
-            gain = gain + np.float32(0.2) if force * velocity > 0 else gain * np.float32(0.8)
-            gain = max(gain, np.float32(0.01))
-            velocity = min(max(_MOMENTUM * velocity + gain * force, -_LONGEST_STEP), _LONGEST_STEP)
-            motion.velocities[grain, axis], motion.gains[grain, axis] = velocity, gain
-            motion.points[grain, axis] += velocity
-            motion.pulls[grain, axis] = 0
+    points, velocities, gains, pulls, pushes = motion
+    forces = pull_rate * pulls + push_rate * pushes
+    onward = forces * velocities > 0
+    # 0.2 more, or a fifth less. This is quicker than `np.where`.
+    gains += np.float32(0.2) * (onward * (gains + _ONE) - gains)
+    np.maximum(gains, np.float32(0.01), out=gains)
+    np.clip(_MOMENTUM * velocities + gains * forces, -_LONGEST_STEP, _LONGEST_STEP, out=velocities)
+    points += velocities
+    pulls.fill(0)
 
 
 def _attraction_cost(points: Floats2D, neighbours: Ints2D, affinities: Floats2D) -> float:

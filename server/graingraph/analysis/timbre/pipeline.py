@@ -64,7 +64,7 @@ def extend_map(
 
 
 def warm_up() -> None:
-    """Import and compile now, so that the first map is as quick as the others."""
+    """Compile now all that a map needs, so that no map has to wait for it."""
     noise = np.random.default_rng(0).normal(0, 0.1, (12_000, 1)).astype(np.float32)
     build_map({0: (noise, 8000)}, MapSettings())
 
