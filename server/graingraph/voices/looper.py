@@ -12,6 +12,7 @@ from graingraph.engine.line import Line, report
 from graingraph.engine.memory import ZERO
 from graingraph.engine.structs import Struct
 from graingraph.errors import BadArgument
+from graingraph.files.loop_wav import Cycle
 from graingraph.parameters import Parameter, Table, Value
 from graingraph.voices.base import (
     ALIGN,
@@ -108,6 +109,7 @@ class Looper(BufferVoice):
     state_type = LooperState
     kernel = staticmethod(_kernel)
     state: LooperState
+    cycle: Cycle  # the latest that was written to the state
 
     @classmethod
     def parse(cls, pairs: Iterable[tuple[str, object]]) -> tuple[dict[str, Value], list[BadArgument]]:
@@ -160,9 +162,14 @@ class Looper(BufferVoice):
         # The crossfade needs sound beyond the loop's ends. With little of that, it is short.
         seam = max(1, min(self._probe.seam, length // 2, max(total - length, SHORTEST_FADE)))
         lead = seam if loop.on_onset else seam // 2  # An attack comes after the fade, not under it.
-        spare = total - length - seam
-        land = min(max(start - lead, 0), spare) if spare >= 0 else spare // 2
-        settings = {"start": max(start, 0), "leave": land + length, "land": land, "seam": seam, "entering": 1}
+        self.cycle = cycle = Cycle.of(start, length, seam, lead, total)
+        settings = {
+            "start": cycle.start,
+            "leave": cycle.leave,
+            "land": cycle.land,
+            "seam": seam,
+            "entering": 1,
+        }
         for name, value in settings.items():
             self.write(self.state, name, value)
         self.notify("loop", max(start, 0) / total, min(end / total, 1.0), loop.distance)
