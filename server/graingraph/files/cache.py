@@ -10,7 +10,7 @@ import logging
 import os
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_origin, get_type_hints
 
@@ -26,6 +26,7 @@ BUDGET_BYTES = 2 * 2**30
 _SUFFIX = ".analysis.npz"
 _ABANDONED_SECONDS = 3600
 _HEADER_BYTES = 512
+_BATCH_SHARE = 64
 
 log = logging.getLogger(__name__)
 
@@ -61,14 +62,39 @@ def store(key: str, entry: object) -> None:
     """Keep `entry` if it fits, dropping the longest unused ones to make room."""
     if not fits(entry):
         return
+    _write(key, entry, _stored_bytes(entry))
+
+
+def batch_store() -> Callable[[str, object], None]:
+    """A `store` for many small entries.
+
+    Making room looks at the whole folder, so this makes it for many at once. It gives up after a failure.
+    """
+    room, working = 0, True
+
+    def store_small(key: str, entry: object) -> None:
+        nonlocal room, working
+        size = _stored_bytes(entry)
+        wanted = max(size, BUDGET_BYTES // _BATCH_SHARE) if size > room else 0
+        working = working and (not fits(entry) or _write(key, entry, wanted))
+        room = (wanted or room) - size
+
+    return store_small
+
+
+def _write(key: str, entry: object, room: int) -> bool:
+    """Make `room` bytes free, unless that is 0, and write the entry. Whether it worked."""
     folder = cache_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _make_room(folder, BUDGET_BYTES - _stored_bytes(entry))
+        if room:
+            _make_room(folder, BUDGET_BYTES - room)
         with replacing(folder / (key + _SUFFIX)) as temporary, temporary.open("wb") as file:
             np.savez(file, key=key, **dict(leaves(entry)))
     except (OSError, Failure) as error:
         log.warning("the analysis was not cached: %s", error)
+        return False
+    return True
 
 
 def leaves(entry: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
