@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 from sklearn.decomposition import PCA
 from sklearn.manifold import MDS, TSNE, trustworthiness
 from threadpoolctl import threadpool_limits
@@ -20,6 +21,7 @@ from graingraph.analysis.timbre.pipeline import build_map, extend_map, warm_up
 from graingraph.analysis.timbre.result import TimbreMap
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.files.decode import decode
+from tests.support.timbres import four_timbres
 
 NEIGHBOURS = 10
 FEWEST_GRAINS = 3 * NEIGHBOURS
@@ -30,6 +32,7 @@ COMPARED_GRAINS = 1000
 def main() -> None:
     warm_up()
     with threadpool_limits(1):
+        print_purity()
         maps = [map_of([path]) for path in recordings("textures")]
         each = [scores(models_of(one)) for one in maps if len(one.points) >= FEWEST_GRAINS]
         reached = sum(score["ours"] >= 0.9 for score in each)
@@ -46,6 +49,19 @@ def main() -> None:
             print_scores(f"{name} in one map, {len(some):,} of its grains", scores(models[some]))
         print_added(recordings("textures"))
         print_speeds()
+
+
+def print_purity() -> None:
+    """The worst of five seeds. A grain that spans two timbres counts as that of its middle."""
+    samples, rate, seconds = four_timbres()
+    for layout in ("neighbours", "chalmers"):
+        shares = []
+        for seed in range(5):
+            found = build_map({0: (samples, rate)}, MapSettings(layout=layout, seed=seed))
+            labels = (found.starts + found.lengths // 2) // round(seconds * rate)
+            shares.append(np.mean(labels[KDTree(found.points).query(found.points, 2)[1][:, 1]] == labels))
+        label = f"Four timbres, grains nearest to their own kind in `{layout}`"
+        print_row(label, f"{min(shares):.1%}", "", "≥ 95%", bool(min(shares) >= 0.95))
 
 
 def map_of(paths: list[Path]) -> TimbreMap:

@@ -14,7 +14,7 @@ from graingraph.analysis.timbre.divergence import divergence, scaled
 from graingraph.arrays import Floats2D, Ints2D
 from graingraph.compiled import entry, realtime
 
-NEIGHBOURS, STRANGERS = 5, 10
+NEIGHBOURS, STRANGERS = 4, 6
 # Successive grains share a random set, which then stays in the processor's cache.
 _SHARING = 8
 _DAMPING = 0.5
@@ -22,7 +22,7 @@ _ROUND_STEPS, _MOST_ROUNDS = 10, 100
 # A small map takes more steps to a round, or its stress would be too noisy to judge.
 _ROUND_MOVES, _MOST_ROUND_STEPS = 4000, 50
 _SETTLED = 0.01
-_COOLING, _COLD = 0.5, 0.02
+_COOLING, _COLD = 0.3, 0.02
 
 
 class Springs(NamedTuple):

@@ -14,7 +14,7 @@ _NEIGHBOURS, _PERPLEXITY = 24, 12
 # At first neighbours pull harder, so that groups can pass through each other and gather.
 _EXAGGERATIONS = (8.0, 3.0)
 _ROUND_STEPS, _MOST_ROUNDS = 20, 40
-_SETTLED = 0.01
+_SETTLED = 0.025
 _MOMENTUM = np.float32(0.8)
 _LONGEST_STEP = np.float32(3)
 _ONE = np.float32(1)
