@@ -1,0 +1,71 @@
+// The frame around each of the two pictures: tabs for its sources, what the chosen one is, and its voices.
+
+import { addVoice, free } from "./actions.js";
+import { info } from "./details.js";
+import { button, element, keyedChildren, setAttribute, setText, show } from "./dom.js";
+import { clock, counted, fileName, number } from "./format.js";
+import { onFrame } from "./frames.js";
+import { chooseSource, sourcesOf, state } from "./state.js";
+
+const FACTS = {
+  buffer: ({ path, duration, onsets, clusters, beat }) => [
+    fileName(path),
+    clock(duration, +(duration < 60)),
+    beat && `beat ${number(beat)} s`,
+    counted(onsets, "onset"),
+    counted(clusters, "cluster"),
+  ],
+  map: ({ points, buffers, features }) => [
+    features === "chroma" ? "Map by pitch class" : "Map by timbre",
+    counted(points, "grain"),
+    counted(buffers, "sound"),
+  ],
+  corpus: ({ sounds, clusters, skipped }) => [
+    "Corpus",
+    counted(sounds, "sound"),
+    counted(clusters, "cluster"),
+    skipped && `${skipped} skipped`,
+  ],
+};
+
+function tab(source, slot) {
+  const made = button(source.name, () => chooseSource(source), { title: source.address }, ".tab");
+  return { element: made, update: () => setAttribute(made, "aria-pressed", state.chosen[slot] === source) };
+}
+
+function showWork(box, source) {
+  const work = source?.work ?? (source && !info(source) ? { label: `Waiting for ${source.name}` } : null);
+  show(box, work);
+  if (!work) return;
+  setText(box.querySelector("p"), work.label);
+  if (work.done) box.querySelector("progress").value = work.done;
+  else box.querySelector("progress").removeAttribute("value");
+}
+
+/** `slot` is the pane's key in `state.chosen`. */
+export function startPane(pane, slot, nouns) {
+  const part = (name) => pane.querySelector(`.${name}`);
+  const showTabs = keyedChildren(part("tabs"), (source) => tab(source, slot));
+  const showKinds = keyedChildren(part("kinds"), (kind) => ({
+    element: button(`+ ${kind}`, () => addVoice(kind, state.chosen[slot]), {
+      title: state.tables.kinds[kind].summary,
+    }),
+  }));
+  part("close").onclick = () => free(state.chosen[slot]);
+  part("enlarge").onclick = () =>
+    part("enlarge").setAttribute("aria-pressed", pane.classList.toggle("large"));
+  part("stage").append(element("div.work", { role: "status" }, element("p"), element("progress")));
+  onFrame(() => {
+    const source = state.chosen[slot];
+    const facts = info(source);
+    showTabs(sourcesOf(...nouns));
+    showKinds(
+      Object.keys(state.tables.kinds).filter((kind) => state.tables.kinds[kind].source === source?.noun),
+    );
+    showWork(part("work"), source);
+    setText(part("facts"), facts ? FACTS[source.noun](facts).filter(Boolean).join(" · ") : "");
+    setAttribute(part("close"), "aria-label", `Free ${source?.address}`);
+    show(part("close"), source && !source.unsent);
+    pane.classList.toggle("vacant", !source);
+  });
+}
