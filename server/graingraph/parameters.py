@@ -1,6 +1,7 @@
 """Parameter tables. Validation, addresses, `--set`, the reference and the clients all read them."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -11,6 +12,7 @@ from graingraph.errors import BadArgument, quoted, suggestion
 
 Value = float | int | str
 
+_NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _WORDS = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 
 
@@ -96,6 +98,12 @@ class Table:
     def parse(self, pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
         """The values of key/value pairs. The first bad pair raises."""
         return {name: self[name].parse(raw) for name, raw in pairs}
+
+
+def check_name(name: str) -> str:
+    if not _NAME.fullmatch(name):
+        raise BadArgument(f"{quoted(name)} cannot be a name; use up to 64 of A-Z, a-z, 0-9, _ and -")
+    return name
 
 
 def numbers_in(text: str) -> list[float]:

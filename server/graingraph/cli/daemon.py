@@ -36,6 +36,8 @@ class Options(NamedTuple):
     memory: int | None
     allowed: Sequence[Network]
     demo: bool
+    inputs: int
+    input_device: str | None
 
 
 def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
@@ -56,8 +58,8 @@ def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
 
 
 async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
-    engine = Engine(options.samplerate or USUAL_SAMPLERATE, options.channels)
-    output = Output(engine, options.blocksize)
+    engine = Engine(options.samplerate or USUAL_SAMPLERATE, options.channels, options.inputs)
+    output = Output(engine, options.blocksize, options.input_device)
     memory = options.memory or default_budget()
     server = Server(engine, output, jobs, media=options.media, output_dir=options.output_dir, memory=memory)
     _quit_on_signals(server)
@@ -98,6 +100,8 @@ def _greet(udp: socket.socket, server: Server, options: Options) -> None:
             "%s can play this server, load from --media and record to --output-dir",
             "the machines in --allow" if options.allowed else "anyone on the network",
         )
+    if server.output.input_name:
+        log.info("keeping the last minute of %s", quoted(server.output.input_name))
     log.info(
         "graingraph %s is ready: listening on %s:%d, playing on %s at %d Hz",
         *(__version__, host, port, quoted(server.output.name), server.engine.samplerate),

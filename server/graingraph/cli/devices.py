@@ -4,21 +4,25 @@ from dataclasses import asdict
 
 from graingraph.cli.console import Json, Verbose, log, print_json
 from graingraph.errors import Failure, printable
-from graingraph.output.devices import DEFAULT, SILENT, choose, outputs
+from graingraph.output.devices import DEFAULT, SILENT, Device, choose, inputs, outputs
 
 
 def devices(json: Json = False, verbose: Verbose = False) -> None:
-    """List the audio outputs. The default has a star."""
-    found = []
+    """List the audio outputs and inputs. The defaults have a star."""
+    found: list[Device] = []
+    sources: list[Device] = []
     try:
-        found = outputs()
+        found, sources = outputs(), inputs()
         choose(DEFAULT, found)
     except Failure as error:
         log.warning("%s", error)
     if json:
-        print_json({"devices": [asdict(device) for device in found]})
+        print_json({"devices": list(map(asdict, found)), "inputs": list(map(asdict, sources))})
         return
-    for device in found:
-        details = f"{device.channels} channels, {device.samplerate} Hz"
-        print(f"{'*' if device.default else ' '} {device.index:>2}  {printable(device.label)}: {details}")
-    print(f"      {SILENT}: a silent real-time clock")
+    lines = [*map(_line, found), f"      {SILENT}: a silent real-time clock"]
+    print("\n".join([*lines, "inputs:", *map(_line, sources)] if sources else lines))
+
+
+def _line(device: Device) -> str:
+    details = f"{device.channels} channels, {device.samplerate} Hz"
+    return f"{'*' if device.default else ' '} {device.index:>2}  {printable(device.label)}: {details}"

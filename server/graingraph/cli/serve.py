@@ -29,6 +29,12 @@ def serve(
     ] = None,
     blocksize: Annotated[int | None, Option(min=16, max=8192, help="The device's own, unless given.")] = None,
     channels: Annotated[int, Option(min=1, max=limits.OUTPUT_CHANNELS, help="Output channels.")] = 2,
+    inputs: Annotated[
+        int, Option(min=0, max=limits.RECORDING_CHANNELS, help="Input channels, of which a minute is kept.")
+    ] = 0,
+    input_device: Annotated[
+        str | None, Option(help="An input's name or number; the output's own or the default, unless given.")
+    ] = None,
     media: Annotated[
         list[Path] | None,
         Option(metavar="DIR", help="A folder in which to look for sounds; may be repeated."),
@@ -46,6 +52,8 @@ def serve(
         allowed = [ipaddress.ip_network(text, strict=False) for text in allow or ()]
     except ValueError as error:
         raise BadArgument(f"{error}; write --allow as in 192.168.1.0/24") from error
+    if input_device and not inputs:
+        raise BadArgument("--input-device needs --inputs 1, or 2 for stereo")
     folders = [_folder(path, "--media") for path in media or ()]
     output_dir = output_dir and _folder(output_dir, "--output-dir")
     logging.basicConfig(format="%(message)s", handlers=[PatientLog()], force=True)
@@ -55,12 +63,20 @@ def serve(
         try:
             from graingraph.cli.daemon import Options, run
 
-            budget = memory and memory * 2**20
-            run(
-                udp,
-                jobs,
-                Options(device, samplerate, blocksize, channels, folders, output_dir, budget, allowed, demo),
+            options = Options(
+                device=device,
+                samplerate=samplerate,
+                blocksize=blocksize,
+                channels=channels,
+                inputs=inputs,
+                input_device=input_device,
+                media=folders,
+                output_dir=output_dir,
+                memory=memory and memory * 2**20,
+                allowed=allowed,
+                demo=demo,
             )
+            run(udp, jobs, options)
         finally:
             jobs.close()
 

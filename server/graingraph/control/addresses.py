@@ -1,6 +1,5 @@
 """From an address, which may be a pattern, to the commands that it means."""
 
-import re
 from typing import NamedTuple
 
 from graingraph.control.commands import buffer, server, voice
@@ -9,6 +8,7 @@ from graingraph.control.patterns import is_pattern, matching
 from graingraph.control.request import Command
 from graingraph.control.server import Server
 from graingraph.errors import BadArgument, NotFound, UnknownAddress, quoted, suggestion
+from graingraph.parameters import check_name
 from graingraph.voices import KINDS
 
 NOUNS = {
@@ -18,7 +18,6 @@ NOUNS = {
     "voice": voice.COMMANDS,
 }
 
-_NAME = re.compile(r"[A-Za-z0-9_-]{1,64}")
 _ANY_PARAMETER = {
     name: command for kind in KINDS.values() for name, command in voice.parameters_of(kind).items()
 }
@@ -67,9 +66,7 @@ def _exact(state: Server, address: str, parts: list[str]) -> Target:
     noun, verb = parts[0], parts[-1]
     if noun not in NOUNS or (noun == "server") != (len(parts) == 2):
         raise _wrong_shape(address)
-    name = parts[1] if len(parts) == 3 else ""
-    if noun != "server" and not _NAME.fullmatch(name):
-        raise BadArgument(f"{quoted(name)} cannot be a name; use up to 64 of A-Z, a-z, 0-9, _ and -")
+    name = check_name(parts[1]) if len(parts) == 3 else ""
     if (command := NOUNS[noun].get(verb)) and not command.kinds:
         return Target(noun, name, command)
     if noun != "voice" or (not command and verb not in _ANY_PARAMETER and not state.voices.get(name)):

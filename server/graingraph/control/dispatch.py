@@ -65,6 +65,8 @@ class Dispatcher:
                     self._run_all(
                         sender, bundle.messages, AT_ONCE, time.thread_time() + limits.PACKET_SECONDS
                     )
+                server.master.advance()
+                server.voices.advance_glides()
                 server.announcer.movements()
                 server.voices.drop_faded()
                 self.commit()

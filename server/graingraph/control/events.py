@@ -3,7 +3,8 @@
 import time
 
 from graingraph.control.messages import Message
-from graingraph.control.slots import Slot, Slots
+from graingraph.control.slot import Slot
+from graingraph.control.slots import Slots
 from graingraph.control.subscribers import Subscribers
 from graingraph.engine.core import Engine
 

@@ -11,8 +11,10 @@ from graingraph.control.buffers import Buffer, Buffers
 from graingraph.control.events import Announcer
 from graingraph.control.jobs import Jobs
 from graingraph.control.maps import Map, Maps
+from graingraph.control.master import Master
 from graingraph.control.messages import Message, Peer
-from graingraph.control.slots import QUICK_FADE, Slot, Slots
+from graingraph.control.slot import Slot
+from graingraph.control.slots import QUICK_FADE, Slots
 from graingraph.control.sources import Source, Sources
 from graingraph.control.structures import Structures
 from graingraph.control.subscribers import Subscribers
@@ -44,6 +46,7 @@ class Server:
         memory: int,
     ) -> None:
         self.engine, self.output, self.jobs = engine, output, jobs
+        self.media, self.output_dir, self.memory = media, output_dir, memory
         self.clock = SampleClock(engine)
         self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
         self.maps = Maps(jobs, self._source_changed)
@@ -56,7 +59,7 @@ class Server:
         self.postponed = Timetable(0)  # the commands of a bundle that cannot be prepared ahead
         self.waiting: dict[Peer, set[asyncio.Task[None]]] = {}
         self.waiting_count = 0
-        self.gain, self._gain_time = 1.0, AT_ONCE
+        self.master = Master(engine)
         self.late = 0
         self.dropped = 0
         self.quitting = asyncio.Event()
@@ -67,10 +70,9 @@ class Server:
         log.warning("%s: %s", shown or "a packet", error)
         return Message("/fail", (shown, error.code, str(error)))
 
-    def set_gain(self, gain: float, time: int) -> None:
-        # As with a voice's parameters, a change never overtakes an earlier one.
-        self.gain, self._gain_time = gain, max(time, self._gain_time)
-        self.engine.write(self.engine.mixer, "gain", gain, self._gain_time)
+    @property
+    def gain(self) -> float:
+        return self.master.target
 
     def sources(self, noun: str) -> Sources[Any]:
         return self.maps if noun == Map.noun else self.buffers

@@ -5,11 +5,12 @@ So any number of changes between two commits cost one, and a voice can be set up
 
 import logging
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from graingraph import limits
+from graingraph.control.glides import Glide
 from graingraph.control.messages import Peer
+from graingraph.control.slot import Slot
 from graingraph.control.sources import Source
 from graingraph.control.structures import Structures
 from graingraph.engine.core import Engine
@@ -17,33 +18,12 @@ from graingraph.engine.rings import AT_ONCE
 from graingraph.errors import NotFound, OverLimit, quoted, suggestion
 from graingraph.files.recording import Recording
 from graingraph.parameters import Value
-from graingraph.voices.base import Gestures, Voice
+from graingraph.voices.base import PLAYER_SETTINGS, Gestures, Voice
 
 QUICK_FADE = 0.05
 _FADING_EACH = 4
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(eq=False)
-class Slot:
-    name: str
-    kind: type[Voice[Any]]
-    source: Source[Any]
-    values: dict[str, Value]
-    # What is sounding, and from where. It lags behind the fields above while a source loads.
-    voice: Voice[Any] | None = None
-    sounding: Source[Any] | None = None
-    # Not yet committed.
-    changed: dict[str, Value] = field(default_factory=dict)
-    seek: float | None = None
-    gestures: Gestures = field(default_factory=Gestures)
-    time: int = AT_ONCE
-    renewed: bool = False
-    # The parameters that subscribers have not been told of, and who changed each.
-    authors: dict[str, Peer | None] = field(default_factory=dict)
-    panicked: bool = False
-    unstructured: Recording | None = None  # one whose structure could not be found
 
 
 class Slots:
@@ -78,13 +58,14 @@ class Slots:
         source: Source[Any],
         values: Mapping[str, Value],
         time: int,
-        author: Peer,
+        author: Peer | None,
     ) -> bool:
         """Return whether the voice is another than before; if not, only `values` were applied."""
         slot = self._by_name.get(name)
         if slot and slot.kind is kind and slot.source is source:
             values = {"play": 1, **values} if slot.panicked else values
-            self.change(slot, {k: v for k, v in values.items() if v != slot.values[k]}, time, author)
+            targets = slot.targets
+            self.change(slot, {k: v for k, v in values.items() if v != targets[k]}, time, author)
             return False
         if slot is None:
             if len(self) >= limits.VOICES:
@@ -93,13 +74,45 @@ class Slots:
         if slot.kind is not kind:
             slot.gestures = Gestures()
         slot.kind, slot.source, slot.changed, slot.seek = kind, source, {}, None
-        slot.renewed, slot.panicked = True, False
+        slot.renewed, slot.panicked, slot.glides = True, False, {}
         slot.values = {**kind.parameters.defaults(), **values, "source": source.name}
         slot.authors = dict.fromkeys(slot.values, author)
         self._touch(slot, time)
         return True
 
-    def change(self, slot: Slot, values: Mapping[str, Value], time: int, author: Peer | None) -> None:
+    def change(
+        self, slot: Slot, values: Mapping[str, Value], time: int, author: Peer | None, seconds: float = 0.0
+    ) -> None:
+        """The continuous parameters take `seconds` to get there."""
+        if slot.glides:
+            if time != AT_ONCE:
+                self._advance(slot, time)
+            slot.stop_gliding(values)
+        gliding = [name for name in values if seconds and slot.kind.parameters[name].type == "float"]
+        if gliding:
+            ends = {name: (float(slot.values[name]), float(values[name])) for name in gliding}
+            slot.glides[Glide(ends, seconds, time)] = author
+            values = {name: value for name, value in values.items() if name not in ends}
+        self._set(slot, values, time, author)
+
+    def advance_glides(self) -> None:
+        for slot in self.all():
+            if slot.glides:
+                self._advance(slot)
+
+    def _advance(self, slot: Slot, until: int = 0) -> None:
+        """A glide waits for its voice to start."""
+        self.commit()
+        if slot.voice and not slot.renewed:
+            for glide, author in list(slot.glides.items()):
+                steps = list(glide.steps(self._engine, until))
+                # The others have no ramps to join, and a step may cost a search.
+                for time, values in steps[-1:] if glide.ends.keys().isdisjoint(PLAYER_SETTINGS) else steps:
+                    self._set(slot, values, time, author)
+                    self.commit()
+            slot.stop_gliding(())
+
+    def _set(self, slot: Slot, values: Mapping[str, Value], time: int, author: Peer | None) -> None:
         for name, value in values.items():
             if slot.values[name] != value:
                 slot.values[name], slot.authors[name] = value, author
@@ -218,9 +231,9 @@ class Slots:
                 if slot.seek is not None:
                     voice.seek(slot.seek, slot.time)
                     slot.seek = None
-                _adopt_derived(slot, voice)
+                slot.adopt_derived(voice)
             if slot.gestures.fresh:
-                _perform(slot, voice)
+                slot.perform(voice)
         slot.changed = {}
 
     def _replace(self, slot: Slot, voice: Voice[Any]) -> None:
@@ -228,14 +241,16 @@ class Slots:
             voice.seek(slot.seek)
         if slot.voice:
             slot.changed["fade"] = slot.values["fade"]
-        _perform(slot, voice)
+        slot.perform(voice)
         if type(slot.voice) is slot.kind:
             voice.run_up()
         self._retire(slot, slot.time)
+        if slot.values["play"]:
+            voice.player.entrance = slot.entrance
         voice.start(slot.time)
         slot.voice, slot.sounding = voice, slot.source
-        _adopt_derived(slot, voice)
-        slot.changed, slot.seek, slot.renewed = {}, None, False
+        slot.adopt_derived(voice)
+        slot.changed, slot.seek, slot.renewed, slot.entrance = {}, None, False, 0.0
 
     def _retire(self, slot: Slot, time: int) -> None:
         if slot.voice:
@@ -252,7 +267,7 @@ class Slots:
         slot.kind, slot.source, slot.values = type(slot.voice), slot.sounding, dict(slot.voice.values)
         slot.changed = {k: v for k, v in slot.changed.items() if k in slot.values and k != "source"}
         slot.values.update(slot.changed)
-        slot.authors, slot.renewed = dict.fromkeys(slot.values), False
+        slot.authors, slot.renewed, slot.glides = dict.fromkeys(slot.values), False, {}
         self._dirty[slot] = None
         return True
 
@@ -265,15 +280,3 @@ class Slots:
     def _hurry(self, voices: list[Voice[Any]]) -> None:
         for voice in voices:
             self._engine.hurry(voice.number, QUICK_FADE)
-
-
-def _adopt_derived(slot: Slot, voice: Voice[Any]) -> None:
-    """Take over the parameters that the voice has set by itself, so that clients see them."""
-    slot.values.update(voice.derived)
-    slot.authors.update(dict.fromkeys(voice.derived))
-    voice.derived.clear()
-
-
-def _perform(slot: Slot, voice: Voice[Any]) -> None:
-    voice.perform(slot.gestures, slot.time)
-    slot.gestures.triggers, slot.gestures.fresh = [], False

@@ -10,6 +10,7 @@ import numpy as np
 from graingraph import limits
 from graingraph.arrays import Floats2D
 from graingraph.engine import rings
+from graingraph.engine.input import new_input
 from graingraph.engine.limiter import new_limiter
 from graingraph.engine.mixer import Driver, Meters, Mixer, callback
 from graingraph.engine.player import Player, new_bus
@@ -35,8 +36,9 @@ class Engine:
     Commands take a `time` in samples. They wait here until `flush`, and then reach the mixer together.
     """
 
-    def __init__(self, samplerate: int, channels: int) -> None:
-        self.channels = channels
+    def __init__(self, samplerate: int, channels: int, inputs: int = 0) -> None:
+        self.channels, self.inputs = channels, inputs
+        self.input = new_input(inputs, samplerate)
         self.events = Events(rows=resident(_EVENTS, EVENT), written=cell(), read=cell())
         self.mixer = Mixer(
             gain=1.0,
@@ -74,14 +76,21 @@ class Engine:
         """Whether another player can start."""
         return len(self._playing) < PLAYERS
 
-    def new_driver(self, channels: int, *, fade_in: bool = False) -> Driver:
-        """A driver that gets silence until `hand_to`."""
-        ramp = Ramp(target=0.0 if fade_in else 1.0)
+    def new_driver(self, channels: int, samplerate: int = 0, *, fade_in: bool = False) -> Driver:
+        """A driver that gets silence until `hand_to`. At another rate, the input so far is left behind."""
+        same_rate = samplerate in (0, self.input.samplerate)
         return Driver(
-            mixer=self.mixer, number=next(self._numbers), channels=channels, level=1.0, level_ramp=ramp
+            mixer=self.mixer,
+            number=next(self._numbers),
+            channels=channels,
+            input=self.input if same_rate else new_input(self.inputs, samplerate),
+            level=1.0,
+            level_ramp=Ramp(target=0.0 if fade_in else 1.0),
         )
 
     def hand_to(self, driver: Driver) -> None:
+        if driver.input is not self.input:
+            self.input, driver.input.since = driver.input, self.clock
         rings.release(self.mixer.driver, driver.number)
 
     def render(self, driver: Driver, out: Floats2D) -> None:

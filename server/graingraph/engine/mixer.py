@@ -8,6 +8,7 @@ from numba import types
 
 from graingraph.arrays import Floats2D, Longs
 from graingraph.compiled import c_function, realtime
+from graingraph.engine.input import Input, listen
 from graingraph.engine.limiter import CEILING, Limiter, limit
 from graingraph.engine.line import copy, fill
 from graingraph.engine.memory import (
@@ -69,6 +70,7 @@ class Driver(Struct):
     mixer: Mixer
     number: int
     channels: int
+    input: Input
     level: float  # control writes this, to fade a device in or out; the mixer's history is not touched
     level_ramp: Ramp
 
@@ -88,6 +90,7 @@ def _callback(source: int, target: int, count: int, times: int, flags: int, driv
         began, worked = seconds(mixer.meters.stopwatch), seconds(mixer.meters.work_clock)
         mixer.meters.origin = began - mixer.bus.clock / mixer.bus.samplerate
         mixer.meters.underruns += (flags & _OUTPUT_UNDERFLOW) != 0
+        listen(driver.input, mixer.bus.clock, source, len(out))
         _render(mixer, out)
         _fade(driver, out)
         _measure(mixer.meters, began, worked, len(out), mixer.bus.samplerate)

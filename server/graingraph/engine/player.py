@@ -63,6 +63,7 @@ class Player(Struct):
     rate: float
     fade: float
     freed: float
+    entrance: float  # set before the start: the first fade in takes this long, unless it is 0
 
     samplerate: float  # of the line
     kernel: int
@@ -136,7 +137,8 @@ def _follow_settings(player: Player, samplerate: float) -> None:
     wanted = 0.0 if player.freed else player.play
     if wanted != envelope.target or (envelope.left and player.fade != player.envelope_fade):
         player.envelope_fade = player.fade
-        aim(envelope, wanted, abs(wanted - value_of(envelope)) * player.fade * samplerate)
+        seconds, player.entrance = player.entrance or player.fade, 0.0
+        aim(envelope, wanted, abs(wanted - value_of(envelope)) * seconds * samplerate)
 
 
 @realtime

@@ -126,7 +126,7 @@ class _Decoding:
                 f"which lasts {end / rate:g} s"
             )
 
-        warnings = samples.warnings()
+        warnings = samples.cleaner.warnings()
         if end < stop and (header.cut_short or end < header.promised_samples):
             warnings.insert(0, f"the file is truncated or damaged; it holds {end / rate:g} s of sound")
         elif reader.damaged:
@@ -157,29 +157,21 @@ class _Decoding:
         return allowed, OverLimit(f"{label} {cause} load a part of it with offset and duration")
 
 
-class _Samples:
-    """One array that grows in place, and takes in only values that are safe to play."""
+class Cleaner:
+    """Makes blocks of samples safe to play, and counts what it had to mend."""
 
-    def __init__(self, reader: Reader, expected: int, allowed: int, file_bytes: int) -> None:
-        if expected * reader.channels * SAMPLE_BYTES > file_bytes * PLAUSIBLE_EXPANSION:
-            expected = 0
-        self._array = np.empty((min(expected + SPARE_SAMPLES, allowed), reader.channels), np.float32)
-        self._allowed = allowed
-        self._integer = reader.integer
-        self._count = self._silenced = self._clipped = 0
+    def __init__(self) -> None:
+        self._silenced = self._clipped = 0
 
-    def append(self, block: Block) -> None:
-        end = self._count + len(block)
-        if end > len(self._array):
-            # In small steps, because `resize` writes to all that it adds.
-            self._resize(min(end + end // 16, self._allowed))
-        if len(block):
-            self._array[self._count : end] = block if self._integer else self._cleaned(block)
-        self._count = end
-
-    def finish(self) -> Floats2D:
-        self._resize(self._count)
-        return self._array
+    def cleaned(self, block: Block) -> Block:
+        size = np.abs(block)
+        if not size.max() <= LOUDEST:  # NaN fails every comparison
+            finite = np.isfinite(block)
+            self._silenced += int(np.count_nonzero(~finite))
+            self._clipped += int(np.count_nonzero(finite & (size > LOUDEST)))
+            block = np.where(finite, block, 0).clip(-LOUDEST, LOUDEST)
+        tiny = size < QUIETEST
+        return np.where(tiny, 0, block) if tiny.any() else block
 
     def warnings(self) -> list[str]:
         warnings = []
@@ -189,19 +181,35 @@ class _Samples:
             warnings.append(f"samples beyond +-{LOUDEST:g} were clipped ({self._clipped} in all)")
         return warnings
 
+
+class _Samples:
+    """One array that grows in place, and takes in only values that are safe to play."""
+
+    def __init__(self, reader: Reader, expected: int, allowed: int, file_bytes: int) -> None:
+        if expected * reader.channels * SAMPLE_BYTES > file_bytes * PLAUSIBLE_EXPANSION:
+            expected = 0
+        self._array = np.empty((min(expected + SPARE_SAMPLES, allowed), reader.channels), np.float32)
+        self._allowed = allowed
+        self._integer = reader.integer
+        self._count = 0
+        self.cleaner = Cleaner()
+
+    def append(self, block: Block) -> None:
+        end = self._count + len(block)
+        if end > len(self._array):
+            # In small steps, because `resize` writes to all that it adds.
+            self._resize(min(end + end // 16, self._allowed))
+        if len(block):
+            self._array[self._count : end] = block if self._integer else self.cleaner.cleaned(block)
+        self._count = end
+
+    def finish(self) -> Floats2D:
+        self._resize(self._count)
+        return self._array
+
     def _resize(self, count: int) -> None:
         # No view of the array outlives a statement, and NumPy's own check fails under a debugger.
         self._array.resize((count, self._array.shape[1]), refcheck=False)
-
-    def _cleaned(self, block: Block) -> Block:
-        size = np.abs(block)
-        if not size.max() <= LOUDEST:  # NaN fails every comparison
-            finite = np.isfinite(block)
-            self._silenced += int(np.count_nonzero(~finite))
-            self._clipped += int(np.count_nonzero(finite & (size > LOUDEST)))
-            block = np.where(finite, block, 0).clip(-LOUDEST, LOUDEST)
-        tiny = size < QUIETEST
-        return np.where(tiny, 0, block) if tiny.any() else block
 
 
 def _not_sound(source: Source, header: Header) -> Unreadable:

@@ -87,6 +87,11 @@ def load_recording(
     return recording
 
 
+def recording_of(sound: Sound, settings: Settings, progress: Progress = no_progress) -> Recording:
+    """Analyse a sound that has no file."""
+    return Recording(sound, analyze(sound.samples, sound.samplerate, settings, progress))
+
+
 def file_stamp(path: Path) -> tuple[int, ...]:
     """What changes when a regular file does. Empty for anything else."""
     try:

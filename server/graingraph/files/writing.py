@@ -20,6 +20,7 @@ FORMATS = {
     ".caf": ("CAF", "FLOAT"),
     ".flac": ("FLAC", "PCM_24"),
 }
+_BLOCK = 2**16
 _WAV_BYTES = 2**32 - 2**16
 # libsndfile's commands, which soundfile does not wrap.
 _ADD_PEAK_CHUNK, _UPDATE_HEADER_AUTO, _RF64_AUTO_DOWNGRADE = 0x1050, 0x1061, 0x1210
@@ -81,6 +82,11 @@ def write_sound(path: Path, blocks: Iterable[Floats2D], samplerate: int, channel
                 writer.write(block)
         finally:
             writer.close()
+
+
+def write_samples(path: Path, samples: Floats2D, samplerate: int) -> None:
+    blocks = (samples[at : at + _BLOCK] for at in range(0, len(samples), _BLOCK))
+    write_sound(path, blocks, samplerate, samples.shape[1], len(samples))
 
 
 def set_aside(path: Path) -> Path | None:

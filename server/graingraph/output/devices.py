@@ -1,4 +1,4 @@
-"""The audio outputs that PortAudio knows."""
+"""The audio devices that PortAudio knows."""
 
 import atexit
 import json
@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from graingraph.errors import Failure, NotFound, quoted, suggestion
+from graingraph.errors import BadArgument, Failure, NotFound, quoted, suggestion
 
 SILENT = "null"
 DEFAULT = "default"
@@ -86,19 +86,27 @@ def _library_file() -> str:
 
 def outputs() -> list[Device]:
     """As of the last scan."""
+    return _listed("output")
+
+
+def inputs() -> list[Device]:
+    return _listed("input")
+
+
+def _listed(direction: str) -> list[Device]:
     library = portaudio()
-    systems, default = library.query_hostapis(), library.default.device[1]
+    systems, default = library.query_hostapis(), library.default.device[direction]
     return [
         Device(
             index=found["index"],
             name=found["name"],
             system=systems[found["hostapi"]]["name"],
-            channels=found["max_output_channels"],
+            channels=found[f"max_{direction}_channels"],
             samplerate=round(found["default_samplerate"]),
             default=found["index"] == default,
         )
         for found in library.query_devices()
-        if found["max_output_channels"] > 0
+        if found[f"max_{direction}_channels"] > 0
     ]
 
 
@@ -114,11 +122,11 @@ def fresh_outputs() -> list[Device]:
         raise Failure("the audio outputs could not be listed; `graingraph devices` may tell why") from error
 
 
-def choose(wanted: str, devices: Sequence[Device]) -> Device:
+def choose(wanted: str, devices: Sequence[Device], what: str = "audio output") -> Device:
     """The device with this name or number, or else the one whose label has all of its words."""
     if not devices:
         raise NotFound(
-            f"there is no audio output{'' if wanted == DEFAULT else ' ' + quoted(wanted)}; connect one or "
+            f"there is no {what}{'' if wanted == DEFAULT else ' ' + quoted(wanted)}; connect one or "
             "start JACK (on Linux, PipeWire needs the package pipewire-alsa, PulseAudio libasound2-plugins)"
         )
     by_preference = sorted(devices, key=lambda device: not device.default)
@@ -129,5 +137,17 @@ def choose(wanted: str, devices: Sequence[Device]) -> Device:
     loose = [device for device in by_preference if words and all(w in device.label.lower() for w in words)]
     if not exact and not loose:
         hint = suggestion(wanted, [device.name for device in devices], "`graingraph devices` lists them")
-        raise NotFound(f"there is no audio output {quoted(wanted)}{hint}")
+        raise NotFound(f"there is no {what} {quoted(wanted)}{hint}")
     return (exact or loose)[0]
+
+
+def choose_input(wanted: str | None, channels: int, output: Device, devices: Sequence[Device]) -> Device:
+    """Unless one is `wanted`: the output's own inputs, or else the default. One stream needs one system."""
+    fitting = [device for device in devices if device.system == output.system]
+    own = [device for device in fitting if device.index == output.index and not wanted]
+    chosen = own[0] if own else choose(wanted or DEFAULT, fitting, f"{output.system} input")
+    if chosen.channels < channels:
+        raise BadArgument(
+            f"{quoted(chosen.label)} has {chosen.channels} input(s); lower --inputs, or name --input-device"
+        )
+    return chosen

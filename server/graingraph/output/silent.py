@@ -13,7 +13,7 @@ _LONGEST_CATCH_UP = 1.0
 
 
 class SilentClock:
-    name = SILENT
+    name, input_name = SILENT, ""
 
     def __init__(self, engine: Engine, blocksize: int) -> None:
         self.driver = engine.new_driver(engine.channels)

@@ -15,20 +15,23 @@ _abandoned: list[Driver] = []
 class Stream:
     """It plays silence until the engine is handed to its `driver`. A `blocksize` of 0 is the device's own."""
 
-    def __init__(self, engine: Engine, device: Device, samplerate: int, blocksize: int) -> None:
+    def __init__(
+        self, engine: Engine, device: Device, samplerate: int, blocksize: int, source: Device | None = None
+    ) -> None:
         library = portaudio()
         self.name, self.samplerate, self.blocksize = device.label, samplerate, blocksize
-        self.driver = engine.new_driver(min(engine.channels, device.channels), fade_in=True)
+        self.driver = engine.new_driver(min(engine.channels, device.channels), samplerate, fade_in=True)
+        self.input_name = source.label if source else ""
         self.lost = False
         self._on_jack = "JACK" in device.system
         self._stream = None
         try:
             self._stream = library._StreamBase(
-                "output",
-                device=device.index,
+                "duplex" if source else "output",
+                device=(source.index, device.index) if source else device.index,
                 samplerate=samplerate,
                 blocksize=blocksize,
-                channels=self.driver.channels,
+                channels=(engine.inputs, self.driver.channels) if source else self.driver.channels,
                 dtype="float32",
                 latency="low" if blocksize else _USUAL_LATENCY,
                 callback=callback().address,
@@ -39,8 +42,9 @@ class Stream:
         except library.PortAudioError as error:
             if self._stream:
                 self._stream.close()
+            both = f" with the input {quoted(source.label)}" if source else ""
             raise Failure(
-                f"cannot open {quoted(device.label)} at {samplerate} Hz ({error.args[0]}); "
+                f"cannot open {quoted(device.label)}{both} at {samplerate} Hz ({error.args[0]}); "
                 f"its own rate is {device.samplerate} Hz, and another program may be holding it"
             ) from error
 

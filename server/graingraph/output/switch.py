@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from graingraph.engine import rings
@@ -32,8 +32,8 @@ log = logging.getLogger(__name__)
 class Output:
     """Calls to PortAudio go through one thread: some of its systems demand that, and any may hang."""
 
-    def __init__(self, engine: Engine, blocksize: int | None) -> None:
-        self._engine, self._blocksize = engine, blocksize or 0
+    def __init__(self, engine: Engine, blocksize: int | None, input_device: str | None = None) -> None:
+        self._engine, self._blocksize, self._wanted_input = engine, blocksize or 0, input_device
         self._lane, self._turn = Lane("devices"), asyncio.Lock()
         self._wanted = SILENT
         self._current: Stream | SilentClock = self._silent_clock()
@@ -42,6 +42,11 @@ class Output:
     @property
     def name(self) -> str:
         return self._current.name
+
+    @property
+    def input_name(self) -> str:
+        """Empty while no input is open."""
+        return self._current.input_name
 
     @property
     def blocksize(self) -> int:
@@ -55,10 +60,11 @@ class Output:
             device = await self._call(lambda: devices.choose(wanted or DEFAULT, devices.outputs()))
             if device.channels < self._engine.channels > 2:
                 raise BadArgument(f"{quoted(device.label)} has {device.channels} channels; lower --channels")
-            await self._take(await self._open(device, samplerate or device.samplerate))
+            strict = bool(wanted or self._wanted_input)
+            await self._take(await self._open(device, [samplerate or device.samplerate], need_input=strict))
             self._wanted = device.label if wanted else DEFAULT
         except Failure as error:
-            if wanted:
+            if wanted or self._wanted_input:
                 raise
             log.warning("%s. Carrying on with the silent clock: nothing will be heard.", error)
 
@@ -135,13 +141,30 @@ class Output:
         await self._call(devices.rescan)
         return devices.choose(wanted, await self._call(devices.outputs))
 
-    async def _open(self, device: Device, samplerate: int) -> Stream:
-        return await self._call(lambda: Stream(self._engine, device, samplerate, self._blocksize))
+    async def _open(self, device: Device, rates: Sequence[int], *, need_input: bool = False) -> Stream:
+        """At the first rate that works. An input that fails costs only itself, unless it is needed."""
+
+        def first_working(source: Device | None) -> Stream:
+            for rate in rates[:-1]:
+                with contextlib.suppress(Failure):
+                    return Stream(self._engine, device, rate, self._blocksize, source)
+            return Stream(self._engine, device, rates[-1], self._blocksize, source)
+
+        def with_input() -> Stream:
+            channels = self._engine.inputs
+            return first_working(devices.choose_input(self._wanted_input, channels, device, devices.inputs()))
+
+        if self._engine.inputs:
+            try:
+                return await self._call(with_input)
+            except Failure as error:
+                if need_input:
+                    raise
+                log.warning("%s. Carrying on without the input.", error)
+        return await self._call(lambda: first_working(None))
 
     async def _open_at_any_rate(self, device: Device) -> Stream:
-        with contextlib.suppress(Failure):
-            return await self._open(device, self._engine.samplerate)
-        return await self._open(device, device.samplerate)
+        return await self._open(device, [self._engine.samplerate, device.samplerate])
 
     async def _take(self, new: Stream | SilentClock) -> None:
         old = self._current

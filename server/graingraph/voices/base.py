@@ -166,6 +166,7 @@ class Voice(ABC, Generic[Content]):
         return values, errors
 
     @classmethod
+    @cache
     def widths(cls) -> dict[str, int]:
         """For `as_pairs`."""
         lists = {parameter.name: 0 for parameter in cls.parameters if parameter.type == "points"}

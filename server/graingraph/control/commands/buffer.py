@@ -2,13 +2,21 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from itertools import chain
+from pathlib import Path
 
 from graingraph.analysis.settings import Settings
+from graingraph.control.buffers import Buffer
+from graingraph.control.capture import RECORD_KEYS, SECONDS, Capture
 from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.errors import printable, quoted
+from graingraph.files.decode import Sound
+from graingraph.files.paths import output_path
 from graingraph.files.recording import Recording
+from graingraph.files.writing import FORMATS, set_aside, write_samples
 from graingraph.parameters import Value, as_pairs, as_text
+from graingraph.threads import in_thread
 from graingraph.voices.base import DETAIL
 
 log = logging.getLogger(__name__)
@@ -31,15 +39,51 @@ def _load(request: Request) -> Later:
 
     async def finish() -> Outcome:
         buffer = await loading
-        if buffer.content and buffer.origin and buffer.origin != before:
-            sound = buffer.content.sound
-            request.reply("progress", 1.0)
-            for warning in sound.warnings:
-                log.warning("%s: warning: %s", request.address, printable(warning))
-                request.reply("warning", warning)
-            log.info("buffer %s holds %s, %.1f s", buffer.name, quoted(buffer.origin.path), sound.duration)
-            request.announce(str(buffer.origin.path))
+        if buffer.origin and buffer.origin != before:
+            _report(request, buffer, quoted(buffer.origin.path), str(buffer.origin.path))
         return None
+
+    return finish()
+
+
+def _record(request: Request) -> Later:
+    seconds, pairs = float(SECONDS.parse(request.arguments[0])), as_pairs(request.arguments[1:])
+    settings = Settings.parse(pair for pair in pairs if pair[0] not in RECORD_KEYS)
+    own, part = [pair for pair in pairs if pair[0] in RECORD_KEYS], (settings.offset, settings.duration)
+    capture = Capture(request.server.engine, request.time, seconds, own, part)
+    recording = request.server.buffers.record(request.name, capture, settings, request.progress)
+
+    async def finish() -> Outcome:
+        _report(request, await recording, "a take", seconds)
+        return None
+
+    return finish()
+
+
+def _report(request: Request, buffer: Buffer, what: str, argument: Value) -> None:
+    if buffer.content:
+        sound = buffer.content.sound
+        request.reply("progress", 1.0)
+        for warning in sound.warnings:
+            log.warning("%s: warning: %s", request.address, printable(warning))
+            request.reply("warning", warning)
+        log.info("buffer %s holds %s, %.1f s", buffer.name, what, sound.duration)
+        request.announce(argument)
+
+
+def _write(request: Request) -> Later:
+    server, confined = request.server, request.sender.remote
+    buffer, text = server.buffers[request.name], as_text(request.arguments[0], "the path")
+
+    def write(sound: Sound) -> Path:
+        path = output_path(text, server.output_dir, confined=confined, suffixes=FORMATS)
+        if not confined and (kept := set_aside(path)):
+            log.info("the earlier %s is now %s", quoted(path.name), quoted(kept.name))
+        write_samples(path, sound.samples, sound.samplerate)
+        return path
+
+    async def finish() -> Outcome:
+        return (str(await in_thread(partial(write, (await buffer.loaded()).sound))),)
 
     return finish()
 
@@ -48,14 +92,14 @@ def _info(request: Request) -> Outcome | Later:
     buffer = request.server.buffers[request.name]
 
     def answer(recording: Recording) -> None:
-        path = str(buffer.origin.path) if buffer.origin else ""
+        path = str(buffer.origin.path or "") if buffer.origin else ""
         request.reply("info", "path", path, *chain.from_iterable(recording.summary().items()))
 
     async def answer_later() -> Outcome:
         answer(await buffer.loaded())
         return None
 
-    if buffer.content and buffer.ready:
+    if buffer.content and buffer.settled:
         answer(buffer.content)
         return None
     request.check_room_to_wait()
@@ -65,7 +109,7 @@ def _info(request: Request) -> Outcome | Later:
 def _listing(values: Callable[[Recording], list[Value] | list[float]]) -> Callable[[Request], Later]:
     def run(request: Request) -> Later:
         buffer = request.server.buffers[request.name]
-        ready = buffer.content if buffer.ready else None
+        ready = buffer.content if buffer.settled else None
 
         async def answer() -> Outcome:
             return await request.reply_in_pages(values(ready or await buffer.loaded()))
@@ -102,6 +146,22 @@ COMMANDS = table(
         _load,
         slow=True,
         ahead=True,
+    ),
+    Command(
+        "record",
+        "seconds [k v…]",
+        "The same from the audio input: the next seconds, or if negative those just played, up to a minute",
+        _record,
+        slow=True,
+        ahead=True,
+    ),
+    Command(
+        "write",
+        "path",
+        "Saves the sound as .wav, .aiff, .caf or .flac. An earlier `take.wav` becomes `take.1.wav`. "
+        "`/done` adds the path",
+        _write,
+        slow=True,
     ),
     Command(
         "info",

@@ -6,12 +6,12 @@ from itertools import chain
 
 from graingraph import __version__
 from graingraph.control.events import notices
+from graingraph.control.glides import GLIDE
+from graingraph.control.master import GAIN
 from graingraph.control.messages import Peer
 from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.errors import BadArgument, Failure, quoted
-from graingraph.parameters import Parameter, Value, as_number, as_text
-
-GAIN = Parameter("gain", "float", 1.0, "Master gain, before the limiter", 0, 2)
+from graingraph.parameters import Value, as_number, as_text
 
 STATUS = {
     "version": "Of the server",
@@ -33,6 +33,7 @@ STATUS = {
     "stalls": "Other blocks that were late, because the system held the audio thread up",
     "dropped": "Packets that came too fast to be read",
     "maps": "How many there are",
+    "inputs": "Input channels; 0 unless the server was started with `--inputs`",
 }
 
 
@@ -58,6 +59,7 @@ def _status(request: Request) -> None:
         "stalls": meters.stalls,
         "dropped": server.dropped,
         "maps": len(server.maps),
+        "inputs": server.engine.inputs,
     }
     request.reply("status", *chain.from_iterable((key, status[key]) for key in STATUS))
 
@@ -114,7 +116,9 @@ def _unsubscribe(request: Request) -> None:
 
 def _list(request: Request) -> Later:
     server = request.server
-    rows = [("buffer", name, "file") for name in server.buffers]
+    rows = [
+        ("buffer", b.name, "take" if b.origin and b.origin.take else "file") for b in server.buffers.all()
+    ]
     rows += [("map", timbres.name, timbres.settings.features) for timbres in server.maps.all()]
     rows += [("voice", slot.name, slot.kind.kind) for slot in server.voices.all()]
     return request.reply_in_pages(list(chain.from_iterable(rows)), 3)
@@ -122,9 +126,11 @@ def _list(request: Request) -> Later:
 
 def _gain(request: Request) -> None:
     server, gain = request.server, float(GAIN.parse(request.arguments[0]))
+    seconds = float(GLIDE.parse(request.arguments[1])) if len(request.arguments) > 1 else 0.0
     if gain != server.gain:
-        server.set_gain(gain, request.time)
         request.announce(gain)
+    if not gain == server.master.gain == server.master.target:
+        server.master.set(gain, request.time, seconds)
 
 
 def _record(request: Request) -> Later:
@@ -188,8 +194,8 @@ COMMANDS = table(
     Command("list", "", "Pages of noun, name, kind", _list, slow=True),
     Command(
         "gain",
-        "gain",
-        "Master gain, 0–2. The limiter after it acts only above −0.1 dBFS",
+        "gain [seconds]",
+        "Master gain, 0–2, at once or gliding. The limiter after it acts only above −0.1 dBFS",
         _gain,
         silent=True,
         ahead=True,

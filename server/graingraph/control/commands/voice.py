@@ -6,14 +6,16 @@ from typing import Any
 
 from graingraph import limits
 from graingraph.control.events import parameter_message
+from graingraph.control.glides import GLIDE
 from graingraph.control.request import Command, Later, Outcome, Request, table
-from graingraph.control.slots import Slot
+from graingraph.control.slot import Slot
 from graingraph.errors import Failure, OverLimit
 from graingraph.parameters import Parameter, as_pairs, as_text
 from graingraph.voices import kind_named
 from graingraph.voices.base import NO_SECTION, Voice
 
 _TIDAL_KEYS = {"cps", "cycle", "delta", "orbit", "_id_"}
+_USAGES = {"float": "value [seconds]", "points": "x y…"}
 _POSITION = Parameter("position", "float", 0.0, "Where to go")
 _SECONDS = Parameter("seconds", "float", 1.0, "Time until the release", 0.001, 3600)
 _TOUCH = [Parameter(name, "float", 0.0, "Of a finger") for name in ("x", "y", "pressure")]
@@ -61,9 +63,9 @@ def _new(request: Request) -> Outcome | Later:
     return _when_ready(request, request.server.voices[request.name])
 
 
-def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | Later:
+def _apply(request: Request, pairs: Iterable[tuple[str, object]], glide: object = 0) -> Outcome | Later:
     voices = request.server.voices
-    slot = voices[request.name]
+    slot, seconds = voices[request.name], float(GLIDE.parse(glide)) if glide else 0.0
     values, bad = slot.kind.parse(pairs)
     errors: list[Failure] = list(bad)
     if "source" in values:
@@ -74,7 +76,7 @@ def _apply(request: Request, pairs: Iterable[tuple[str, object]]) -> Outcome | L
             slot.source, values["source"] = source, source.name
         except Failure as error:
             errors.append(error)
-    voices.change(slot, values, request.time, request.sender)
+    voices.change(slot, values, request.time, request.sender, seconds)
     if errors:
         raise _together(errors)
     return (
@@ -88,12 +90,13 @@ def _set(request: Request) -> Outcome | Later:
     kind = request.server.voices[request.name].kind
     # Tidal also sends the pair from which it has made the address.
     pairs = [(k, v) for k, v in _pairs(kind, request.arguments) if k in kind.parameters or v != request.name]
-    return _apply(request, pairs)
+    return _apply(request, [pair for pair in pairs if pair[0] != GLIDE.name], dict(pairs).get(GLIDE.name))
 
 
 def _parameter(request: Request) -> Outcome | Later:
-    arguments = request.arguments
-    return _apply(request, [(request.verb, arguments[0] if len(arguments) == 1 else arguments)])
+    width = request.server.voices[request.name].kind.widths().get(request.verb, 1) or len(request.arguments)
+    values, glide = request.arguments[:width], request.arguments[width:]
+    return _apply(request, [(request.verb, values[0] if len(values) == 1 else values)], *glide)
 
 
 def _get(request: Request) -> None:
@@ -137,8 +140,8 @@ def _free(request: Request) -> None:
 @cache
 def parameters_of(kind: type[Voice[Any]]) -> dict[str, Command]:
     """A command for each of a kind's parameters, and each group of them."""
-    usages = {p.name: "x y…" if p.type == "points" else "value" for p in kind.parameters}
-    usages |= {group: " ".join(members) for group, members in kind.groups.items()}
+    usages = {p.name: _USAGES.get(p.type, "value") for p in kind.parameters}
+    usages |= {group: f"{' '.join(members)} [seconds]" for group, members in kind.groups.items()}
     return table(
         *(Command(name, usage, "", _parameter, silent=True, ahead=True) for name, usage in usages.items())
     )
@@ -162,7 +165,8 @@ COMMANDS = table(
     Command(
         "set",
         "k v…",
-        "Sets the parameters that it knows, and fails once for the rest. It passes over Tidal's own keys",
+        "Sets the parameters that it knows, and fails once for the rest. The key `glide` gives the "
+        "continuous ones that many seconds. It passes over Tidal's own keys",
         _set,
         silent=True,
         ahead=True,
