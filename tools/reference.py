@@ -9,6 +9,7 @@ from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.cli.app import app
 from graingraph.control.addresses import NOUNS
+from graingraph.control.capture import RECORD_KEYS
 from graingraph.control.commands.server import STATUS
 from graingraph.parameters import Parameter
 from graingraph.voices import KINDS
@@ -33,13 +34,16 @@ def files() -> dict[str, str]:
         _commands("buffer"),
         "The keys of `load`, and of `--set`:",
         _parameters(LOAD_KEYS),
+        "`record` also takes:",
+        _parameters(RECORD_KEYS),
         "## Maps",
         _commands("map"),
         "The keys of `new`, and of `--set`:",
         _parameters(MAP_KEYS),
         "## Voices",
         _commands("voice"),
-        "Each parameter has the address `/voice/<name>/<parameter>`. Every kind has these:",
+        "Each parameter has the address `/voice/<name>/<parameter>`. A continuous one takes a second "
+        "argument, the seconds in which to glide there. Every kind has these:",
         _parameters(COMMON),
         _event(POSITION),
         *(part for kind in KINDS.values() for part in _kind(kind)),

@@ -1,12 +1,13 @@
 """The daemon on a real JACK server, through sounddevice."""
 
 import subprocess
+import time
 
 import numpy as np
 import pytest
 import soundfile
 
-from graingraph.errors import NotFound
+from graingraph.errors import Failure, NotFound
 from tests.support.daemon import Daemon, require, wait_until
 from tests.support.jack import Jack
 from tests.support.recordings import recording
@@ -15,7 +16,7 @@ from tests.support.signals import cents, click, level, octave_levels, swing, ton
 
 @pytest.fixture(scope="module")
 def on_jack():
-    with Jack(48000, 512) as jack, Daemon(device="jack", env=jack.env) as daemon:
+    with Jack(48000, 512) as jack, Daemon("--inputs", 2, device="jack", env=jack.env) as daemon:
         yield jack, daemon
 
 
@@ -70,6 +71,81 @@ def test_oscsend_drives_it(daemon, client, save):
     heard = daemon.listen(1)[:, 0]
     assert abs(cents(heard, 440, 48000)) < 1
     assert level(heard) == pytest.approx(level(tone(220)), abs=0.2)
+
+
+@pytest.fixture
+def patched(on_jack, client, save):
+    """The voice `player` is on the right output alone, and that goes to the first input."""
+    require("jack_connect", "jack_disconnect")
+
+    def play(samples):
+        client.request("/buffer/known/load", save(samples, rate=48000))
+        client.request("/voice/player/new", "looper", "known", "gain", 1, "pan", 1)
+        on_jack[1].listen(0.1)
+
+    on_jack[0].run("jack_connect", "PortAudio:out_1", "PortAudio:in_0")
+    yield play
+    on_jack[0].run("jack_disconnect", "PortAudio:out_1", "PortAudio:in_0")
+
+
+def written(client, buffer, folder):
+    path = client.request(f"/buffer/{buffer}/write", folder / f"{buffer}.wav")[-1].arguments[1]
+    return soundfile.read(path, always_2d=True)[0]
+
+
+def test_a_take_holds_the_input_and_its_voices_go_over_to_the_next_without_a_gap(
+    daemon, client, patched, tmp_path
+):
+    patched(tone(220, partials=1, rate=48000))
+    client.send("/buffer/live/record", 0.6)
+    client.request("/voice/v/new", "montage", "live", "gain", 1, "pan", -1)
+    take = written(client, "live", tmp_path)
+    assert take.shape == (28800, 2)
+    assert (abs(cents(take[:, 0], 220, 48000)) < 1, take[:, 1].any()) == (True, False)
+    assert level(take[:, 0]) == pytest.approx(level(tone(220, partials=1)), abs=0.2)
+
+    patched(tone(330, partials=1, rate=48000))
+    with daemon.recording() as heard:
+        heard.wait(0.7)
+        client.request("/buffer/live/record", -0.5, "channels", 1)
+        heard.wait(0.5)
+    left = heard.samples[:, 0]
+    assert (abs(cents(left[:12000], 220, 48000)) < 5, abs(cents(left[-12000:], 330, 48000)) < 5) == (
+        True,
+        True,
+    )
+    quietest = min(level(left[at : at + 960]) for at in range(0, len(left) - 960, 240))
+    assert quietest > level(take[:, 0]) - 3
+    assert (client.info("live")["channels"], client.pages("/server/list")[3:6]) == (
+        1,
+        ["buffer", "live", "take"],
+    )
+
+
+def test_time_tags_set_the_exact_samples_of_takes(client, patched, tmp_path):
+    patched(np.random.default_rng(0).normal(0, 0.1, 3 * 48000))
+    # A machine too busy to keep time moves the clock's estimate, so the best of a few tries counts.
+    for _ in range(8):
+        start = time.time() + 0.4
+        client.send_bundle([("/buffer/a/record", 0.25)], start)
+        client.send_bundle([("/buffer/b/record", -0.25)], start + 0.25 + 1234 / 48000)
+        client.send_bundle([("/server/sync", "both")], start + 0.3)
+        client.wait_for("/server/synced")
+        first, second = (written(client, name, tmp_path)[:, 0] for name in "ab")
+        assert level(first) > -25
+        if np.array_equal(first[1234:], second[:-1234]):
+            return
+    pytest.fail("the takes never lay 1,234 samples apart")
+
+
+def test_takes_may_follow_each_other_and_free_cancels_one(client):
+    client.send("/buffer/live/record", 0.1)
+    client.send("/buffer/live/record", 600)
+    assert "input is silent" in client.wait_for("/buffer/live/warning")[0]
+    client.request("/buffer/live/free")
+    with pytest.raises(Failure, match="was freed"):
+        client.sync()
+    assert client.status()["buffers"] == 0
 
 
 def test_devices_are_listed_and_switched_by_name_without_a_gap(daemon, client, save):

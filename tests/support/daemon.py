@@ -51,7 +51,7 @@ class Take:
 class Daemon:
     """`graingraph serve` with `flags`, on the silent clock at 44.1 kHz unless `device` names another.
 
-    `folder` is its working directory, and holds its cache.
+    `folder` is its working directory, and holds its cache and its state.
     """
 
     def __init__(self, *flags, device="null", env=None, prefix=(), command=GRAINGRAPH, **popen):
@@ -60,6 +60,7 @@ class Daemon:
         self._log, self._clients, self._takes = self.folder / "daemon.log", [], 0
         flags = [*(["--device", device] if device else []), *map(str, flags)]
         usual = ["--port", "0", *(["--samplerate", "44100"] if device == "null" else [])]
+        own = {"GRAINGRAPH_CACHE": str(self.folder / "cache"), "GRAINGRAPH_STATE": str(self.folder / "state")}
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
                 [*prefix, *command, "serve", *usual, *flags],
@@ -67,7 +68,7 @@ class Daemon:
                 stdout=log,
                 stderr=log,
                 cwd=self.folder,
-                env={**os.environ, "GRAINGRAPH_CACHE": str(self.folder / "cache"), **(env or {})},
+                env={**os.environ, **own, **(env or {})},
                 **popen,
             )
         try:

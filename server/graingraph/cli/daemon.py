@@ -15,15 +15,20 @@ from graingraph import __version__, startup
 from graingraph.cli import demo
 from graingraph.cli.console import log
 from graingraph.compiled import is_first_start, note_start
+from graingraph.control.automatic import AutomaticScene, latest_scene
 from graingraph.control.dispatch import Dispatcher
 from graingraph.control.jobs import Jobs
 from graingraph.control.memory import default_budget, give_back_freed_memory
+from graingraph.control.messages import NOBODY, Bundle, Message
 from graingraph.control.rehearsal import rehearse
 from graingraph.control.server import Server
 from graingraph.engine.core import Engine
 from graingraph.errors import quoted
 from graingraph.osc.udp import Network, UdpTransport
 from graingraph.output.switch import USUAL_SAMPLERATE, Output
+from graingraph.scenes.storage import read_scene
+
+_LAST_SAVE_SECONDS = 2.0
 
 
 class Options(NamedTuple):
@@ -38,9 +43,13 @@ class Options(NamedTuple):
     demo: bool
     inputs: int
     input_device: str | None
+    scene: Path | None
+    resume: bool
+    port: int  # as it was asked for
 
 
 def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
+    options = options._replace(scene=_first_scene(options))
     first_start = is_first_start()
     if first_start:
         log.info("compiling the engine; this takes about a minute, and only the first time")
@@ -57,6 +66,16 @@ def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
         runner.run(_serve(udp, jobs, options))
 
 
+def _first_scene(options: Options) -> Path | None:
+    """A wrong --scene ends the program. After a crash, --resume starts the server whatever it finds."""
+    if options.scene:
+        read_scene(options.scene)
+    automatic = latest_scene(options.port) if options.resume else None
+    if options.resume and not automatic:
+        log.warning("there is no automatic scene to resume")
+    return automatic or options.scene
+
+
 async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
     engine = Engine(options.samplerate or USUAL_SAMPLERATE, options.channels, options.inputs)
     output = Output(engine, options.blocksize, options.input_device)
@@ -69,13 +88,20 @@ async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
         await output.start(options.device, options.samplerate)
         demo_sound = demo.write_sound() if options.demo else None
         work = [dispatcher.keep_time(), transport.serve(), output.watch(server.device_changed)]
+        automatic = None if options.demo else AutomaticScene(server, options.port)
+        work += [automatic.keep()] if automatic else []
         tasks = [asyncio.create_task(coroutine) for coroutine in work]
         _greet(udp, server, options)
         if demo_sound:
             demo.start(dispatcher, demo_sound, transport.port)
+        if options.scene:
+            dispatcher.receive(NOBODY, [Bundle(None, [Message("/server/restore", (str(options.scene),))])])
         await server.quitting.wait()
         for task in tasks:
             task.cancel()
+        if automatic:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(automatic.save(), _LAST_SAVE_SECONDS)
     finally:
         await server.close()
 

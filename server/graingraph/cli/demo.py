@@ -12,7 +12,7 @@ import numpy as np
 from graingraph.arrays import Floats2D
 from graingraph.cli.console import log
 from graingraph.control.dispatch import Dispatcher
-from graingraph.control.messages import Bundle, Message, Peer
+from graingraph.control.messages import NOBODY, Bundle, Message
 from graingraph.errors import Failure
 from graingraph.files import writing
 from graingraph.files.cache import cache_folder
@@ -59,16 +59,9 @@ def write_sound() -> Path:
     return path
 
 
-class _Nobody:
-    port = 0
-
-    def send(self, peer: Peer, message: Message) -> None:
-        """Failures are in the log, and the rest needs no answer."""
-
-
 def start(dispatcher: Dispatcher, path: Path, port: int) -> None:
     messages = [Message("/buffer/demo/load", (str(path),)), Message("/voice/demo/new", ("montage", "demo"))]
-    dispatcher.receive(Peer(_Nobody(), "", 0, remote=False), [Bundle(None, messages)])
+    dispatcher.receive(NOBODY, [Bundle(None, messages)])
     command = f"{_program()} send" + ("" if port == DEFAULT_PORT else f" --port {port}")
     lines = "".join(f"\n  {command} {suggestion}" for suggestion in SUGGESTIONS)
     log.info("a montage is playing the demo sound. In another terminal, try:%s", lines)

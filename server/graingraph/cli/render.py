@@ -1,17 +1,19 @@
 """`graingraph render`"""
 
+import contextlib
 import json
 import math
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from graingraph import limits
 from graingraph.cli.analyze import load
-from graingraph.cli.console import Pairs, Verbose, progress_line, split_pairs
-from graingraph.errors import BadArgument, quoted, suggestion
+from graingraph.cli.console import Pairs, Verbose, log, progress_line, split_pairs
+from graingraph.errors import BadArgument, NotFound, Unreadable, quoted, suggestion
 from graingraph.parameters import Value
 
 if TYPE_CHECKING:
@@ -20,48 +22,86 @@ if TYPE_CHECKING:
     from graingraph.files.decode import Sound
     from graingraph.files.recording import Recording
     from graingraph.voices.base import Voice
+    from graingraph.voices.offline import Studio
 
 
 def render(
-    source: Annotated[str, typer.Argument(help="A sound file.")],
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="A .wav, .aiff, .caf or .flac file.")
     ],
-    voice: Annotated[str, typer.Option(metavar="KIND", help="The kind of voice.")] = "montage",
+    source: Annotated[str | None, typer.Argument(help="A sound file.")] = None,
+    voice: Annotated[
+        str | None, typer.Option(metavar="KIND", help="The kind of voice; montage unless given.")
+    ] = None,
     seconds: Annotated[float, typer.Option(help="How long to play.")] = 30.0,
     settings: Pairs = None,
     trace: Annotated[str | None, typer.Option(metavar="FILE", help="Write the jumps as JSON.")] = None,
+    scene: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Play a scene, at the rate that it was saved with.")
+    ] = None,
     verbose: Verbose = False,
 ) -> None:
-    """Play one voice into a file, at the source's rate. --set takes voice and analysis keys."""
+    """Play one voice into a file, at the source's rate, or a scene. --set takes voice and analysis keys."""
     from graingraph.files.atomic import replacing
     from graingraph.files.paths import find_file, output_path
-    from graingraph.files.writing import FORMATS, write_sound
-    from graingraph.voices import kind_named
-    from graingraph.voices.offline import Studio
+    from graingraph.files.writing import FORMATS
 
     if not (math.isfinite(seconds) and 0 < seconds <= limits.RENDER_SECONDS):
         raise BadArgument(f"--seconds must be above 0, and at most {limits.RENDER_SECONDS}")
-    kind = kind_named(voice)
+    if scene is not None:
+        if source or voice or settings or trace:
+            raise BadArgument(
+                "a scene has its own sounds and voices; leave out the source, --voice, --set and --trace"
+            )
+        path = output_path(output, suffixes=FORMATS)
+        _write(_scene_studio(find_file(scene), path), path, seconds)
+        return
+    if source is None:
+        raise BadArgument("name a sound file, or a scene with --scene")
+    from graingraph.voices import kind_named
+    from graingraph.voices.offline import Studio
+
+    kind = kind_named(voice or "montage")
     values, analysis_pairs = _sort_settings(kind, split_pairs(settings))
     path, trace_path = output_path(output, suffixes=FORMATS), None if trace is None else output_path(trace)
     if len({path, trace_path, find_file(source)}) < 3:
         raise BadArgument("the source, the output and the trace must be different files")
     sound, played = _prepare(kind, source, analysis_pairs)
-    studio, frames = Studio(sound.samplerate, sound.channels), max(1, round(seconds * sound.samplerate))
+    studio = Studio(sound.samplerate, sound.channels)
     studio.add(kind, played, values, trace=trace_path is not None)
+    _write(studio, path, seconds)
+    if trace_path:
+        with replacing(trace_path) as temporary:
+            temporary.write_text(json.dumps({"version": 1, "jumps": studio.jumps}) + "\n", encoding="utf-8")
+
+
+def _scene_studio(path: Path, output: Path) -> "Studio":
+    from graingraph.scenes.offline import studio_for
+    from graingraph.scenes.storage import locate, read_scene
+
+    scene = read_scene(path)
+    for saved in scene.buffers.values():
+        with contextlib.suppress(NotFound, Unreadable):
+            if locate(saved.path, scene, path, (), confined=False) == output:
+                raise BadArgument(f"{quoted(output)} is one of the scene's sounds; name another file")
+    with progress_line("loading") as progress:
+        return studio_for(scene, path, progress, lambda text: log.warning("warning: %s", text))
+
+
+def _write(studio: "Studio", path: Path, seconds: float) -> None:
+    from graingraph.files.writing import write_sound
+
+    engine = studio.engine
+    frames = max(1, round(seconds * engine.samplerate))
 
     def blocks() -> Iterator["Floats2D"]:
         with progress_line("rendering") as progress:
             for number, block in enumerate(studio.blocks(frames)):
                 if number % 256 == 0:
-                    progress(studio.engine.clock / frames)
+                    progress(engine.clock / frames)
                 yield block
 
-    write_sound(path, blocks(), sound.samplerate, sound.channels, frames)
-    if trace_path:
-        with replacing(trace_path) as temporary:
-            temporary.write_text(json.dumps({"version": 1, "jumps": studio.jumps}) + "\n", encoding="utf-8")
+    write_sound(path, blocks(), engine.samplerate, engine.channels, frames)
 
 
 def _prepare(

@@ -11,6 +11,7 @@ from graingraph import limits
 from graingraph.cli.console import PatientLog, Verbose
 from graingraph.control.jobs import Jobs
 from graingraph.errors import BadArgument, NotFound, quoted
+from graingraph.files.paths import find_file
 from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
 from graingraph.osc.listening import listen
 
@@ -43,6 +44,10 @@ def serve(
     memory: Annotated[
         int | None, Option(metavar="MB", min=1, help="For all buffers; half the machine's, unless given.")
     ] = None,
+    scene: Annotated[str | None, Option(metavar="FILE", help="Restore this scene.")] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Restore the automatic scene, or if there is none --scene.")
+    ] = False,
     demo: Annotated[bool, Option("--demo", help="Play a built-in sound.")] = False,
     no_web: Annotated[bool, Option("--no-web", help="Listen for OSC alone.", hidden=True)] = False,
     verbose: Verbose = False,
@@ -56,6 +61,9 @@ def serve(
         raise BadArgument("--input-device needs --inputs 1, or 2 for stereo")
     folders = [_folder(path, "--media") for path in media or ()]
     output_dir = output_dir and _folder(output_dir, "--output-dir")
+    if demo and (scene or resume):
+        raise BadArgument("a scene would replace the demo; leave out --demo")
+    scene_path = None if scene is None else find_file(scene, folders)
     logging.basicConfig(format="%(message)s", handlers=[PatientLog()], force=True)
     with listen(host, port) as udp:
         # The worker warms up while this process does.
@@ -75,6 +83,9 @@ def serve(
                 memory=memory and memory * 2**20,
                 allowed=allowed,
                 demo=demo,
+                scene=scene_path,
+                resume=resume,
+                port=port,
             )
             run(udp, jobs, options)
         finally:

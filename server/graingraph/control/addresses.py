@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from graingraph.control.commands import buffer, server, voice
+from graingraph.control.commands import buffer, scene, server, voice
 from graingraph.control.commands import map as timbre_map
 from graingraph.control.patterns import is_pattern, matching
 from graingraph.control.request import Command
@@ -12,7 +12,7 @@ from graingraph.parameters import check_name
 from graingraph.voices import KINDS
 
 NOUNS = {
-    "server": server.COMMANDS,
+    "server": server.COMMANDS | scene.COMMANDS,
     "buffer": buffer.COMMANDS,
     "map": timbre_map.COMMANDS,
     "voice": voice.COMMANDS,

@@ -40,6 +40,7 @@ class Capture:
             raise Failure("the audio input is off; start the server with --inputs 1, or 2 for stereo")
         self._engine, self._input = engine, engine.input
         self._channels = _channels(engine.inputs, pairs)
+        self._width: int = self._channels.stop - self._channels.start
         self._warnings: list[str] = []
         self.cancelled: Failure | None = None
         self.ended = asyncio.Event()  # once it is in its buffer, or has failed
@@ -57,11 +58,11 @@ class Capture:
 
     @property
     def nbytes(self) -> int:
-        return 4 * self._count * (self._channels.stop - self._channels.start)
+        return 4 * self._count * self._width
 
     async def collect(self, progress: Progress) -> Sound:
         heard, cleaner, audible = self._input, Cleaner(), False
-        samples = np.empty((self._count, self._channels.stop - self._channels.start), np.float32)
+        samples = np.empty((self._count, self._width), np.float32)
         done, reported = 0, 0
         while done < len(samples):
             ready = min(self._check() - self._first, done + _VALUES_AT_ONCE // samples.shape[1])

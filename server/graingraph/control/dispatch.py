@@ -13,7 +13,7 @@ from graingraph.control.request import Command, Later, Outcome, Request
 from graingraph.control.server import Server
 from graingraph.control.worker import out_of_memory
 from graingraph.engine.rings import AT_ONCE
-from graingraph.errors import Failure, OverLimit
+from graingraph.errors import Failure, NotFound, OverLimit
 
 TICK_SECONDS = 0.01
 # Answering these could set two servers talking for ever.
@@ -107,8 +107,25 @@ class Dispatcher:
                 if message.address not in _REPLIES and not self._run(sender, message, sample):
                     later.append(message)
             except Exception as error:
-                self.refuse(sender, message.address, _as_failure(error))
+                self._refuse_or_keep(sender, message, _as_failure(error))
         return later
+
+    def _refuse_or_keep(self, sender: Peer, message: Message, error: Failure) -> None:
+        """What is not there may be in the scene that is being restored."""
+        server = self.server
+        staging = server.stagings[-1] if server.stagings else None
+        if not staging or not isinstance(error, NotFound) or server.waiting_count >= limits.WAITING_COMMANDS:
+            self.refuse(sender, message.address, error)
+            return
+
+        async def run_afterwards() -> None:
+            await staging.ended.wait()
+            server.waiting_count -= 1
+            self._run_all(sender, [message], AT_ONCE, None)
+            self.commit()
+
+        server.waiting_count += 1
+        self._track(sender, run_afterwards())
 
     def _run(self, sender: Peer, message: Message, sample: int) -> bool:
         targets, typical = resolve(self.server, message.address)
@@ -135,6 +152,8 @@ class Dispatcher:
                     outcome = result
         if pending:
             self._track(sender, self._finish(sender, message.address, typical, pending, failure))
+        elif isinstance(failure, NotFound):
+            raise failure
         else:
             self._conclude(listener or sender, message.address, typical, failure or outcome)
         return True

@@ -14,6 +14,7 @@ from graingraph.control.jobs import Job, Jobs, relay
 from graingraph.control.sources import Source, Sources
 from graingraph.errors import Failure, NotFound, quoted
 from graingraph.files.atlas import Addition, Atlas
+from graingraph.scenes.layouts import empty_atlas
 from graingraph.threads import in_thread
 
 Work = Coroutine[Any, Any, None]
@@ -53,6 +54,12 @@ class Maps(Sources[Map]):
 
     def new(self, name: str, buffer: Buffer, settings: MapSettings, progress: Progress) -> Work:
         return self._in_turn(name, partial(self._begin, buffer, settings, progress))
+
+    def empty(self, name: str, settings: MapSettings) -> Map:
+        timbres = self._open_request(name)
+        with self._closing_request(timbres):
+            timbres.settings, timbres.content = settings, empty_atlas()
+        return timbres
 
     def add(self, timbres: Map, buffer: Buffer, progress: Progress) -> Work:
         return self._in_turn(timbres.name, partial(self._add, buffer, progress))

@@ -39,6 +39,17 @@ class Peer(NamedTuple):
         self.transport.send(self, message)
 
 
+class _Nowhere:
+    port = 0
+
+    def send(self, peer: Peer, message: Message) -> None:
+        """Failures are in the log, and the rest needs no answer."""
+
+
+# The sender of what the server's own flags ask for.
+NOBODY = Peer(_Nowhere(), "", 0, remote=False)
+
+
 def pages(address: str, values: Sequence[Value], row: int = 1) -> Iterator[Message]:
     """A list as messages of `offset total values…`, each of whole rows. An empty list is one page."""
     room = REPLY_BYTES - _size(address) - 20

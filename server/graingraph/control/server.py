@@ -16,6 +16,7 @@ from graingraph.control.messages import Message, Peer
 from graingraph.control.slot import Slot
 from graingraph.control.slots import QUICK_FADE, Slots
 from graingraph.control.sources import Source, Sources
+from graingraph.control.staging import Staging
 from graingraph.control.structures import Structures
 from graingraph.control.subscribers import Subscribers
 from graingraph.control.takes import Takes
@@ -62,6 +63,8 @@ class Server:
         self.master = Master(engine)
         self.late = 0
         self.dropped = 0
+        self.stagings: list[Staging] = []  # of the scenes that are being restored
+        self.saving = asyncio.Lock()
         self.quitting = asyncio.Event()
 
     def failure(self, address: str, error: Failure) -> Message:
@@ -83,6 +86,8 @@ class Server:
         self.sources(source.noun).free(source)
 
     def panic(self) -> None:
+        for staging in self.stagings:
+            staging.cancel("a panic")
         self.scheduled.clear()
         self.postponed.clear()
         self.voices.panic()
@@ -114,7 +119,8 @@ class Server:
     def _buffer_changed(self, buffer: Buffer) -> None:
         self._source_changed(buffer)
         self.maps.follow(buffer)
-        self.structures.keep_only({other.content for other in self.buffers.all()})
+        staged = [other for staging in self.stagings for other in staging.buffers.all()]
+        self.structures.keep_only({other.content for other in (*self.buffers.all(), *staged)})
 
     def _structure_ended(self, recording: Recording) -> None:
         self._announce_ends(self.voices.follow_structure(recording))

@@ -57,6 +57,9 @@ class Sources(ABC, Generic[Kind]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._by_name)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._by_name
+
     def __getitem__(self, name: str) -> Kind:
         """The name LATEST stands for the one that was last asked for new content."""
         if name == LATEST:
@@ -83,6 +86,14 @@ class Sources(ABC, Generic[Kind]):
         self._cancel(source, source.failure)
         self._forget(source)
         self._changed(source)
+
+    def free_all(self) -> None:
+        for source in self.all():
+            self.free(source)
+
+    def take_over(self, other: "Sources[Kind]") -> None:
+        """Hold the `other`'s sources, which must be idle, having none of its own."""
+        self._by_name, self._latest = dict(other._by_name), list(other._latest)
 
     @abstractmethod
     def _cancel(self, source: Kind, reason: Failure) -> None:

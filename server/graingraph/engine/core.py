@@ -93,11 +93,15 @@ class Engine:
             self.input, driver.input.since = driver.input, self.clock
         rings.release(self.mixer.driver, driver.number)
 
-    def render(self, driver: Driver, out: Floats2D) -> None:
-        """Fill `out`, shaped (samples, the driver's channels), as a device would."""
+    def render(self, driver: Driver, out: Floats2D, heard: Floats2D | None = None) -> None:
+        """Fill `out`, shaped (samples, the driver's channels), as a device would that has `heard` this."""
         if out.shape[1] != driver.channels or out.dtype != np.float32 or not out.flags.c_contiguous:
             raise ValueError(f"out must be contiguous float32 with {driver.channels} channels")
-        self._call(None, out.ctypes.data, len(out), None, 0, driver.address)
+        if heard is not None:
+            heard = np.ascontiguousarray(np.broadcast_to(heard, (len(out), self.inputs)), np.float32)
+        self._call(
+            None if heard is None else heard.ctypes.data, out.ctypes.data, len(out), None, 0, driver.address
+        )
 
     def start(self, player: Player, state: Struct, time: int = AT_ONCE) -> int:
         """Hand a player over, and return the number that its events carry."""

@@ -6,13 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from graingraph.analysis.pointtree import point_tree
+from graingraph.analysis.timbre.result import TimbreMap
 from graingraph.files.atlas import Atlas
+
+
+def empty_atlas() -> Atlas:
+    """As when a map's last buffer has been removed."""
+    points, none = np.zeros((0, 2), np.float32), np.zeros(0, np.int64)
+    laid = TimbreMap(points, np.zeros(0, np.int32), none, none, 0.0, 0.0, {})
+    return Atlas(laid, point_tree(points), 44100, {}, {})
 
 
 def layout_of(atlas: Atlas, names: Mapping[int, str]) -> dict[str, bytes]:
     """`names` has the buffer for each of the atlas's sounds."""
     laid = atlas.map
-    return {name: laid.points[laid.sources == number].astype("<f4").tobytes() for number, name in names.items()}
+    return {
+        name: laid.points[laid.sources == number].astype("<f4").tobytes() for number, name in names.items()
+    }
 
 
 def with_layout(atlas: Atlas, names: Mapping[int, str], layout: Mapping[str, bytes]) -> Atlas:

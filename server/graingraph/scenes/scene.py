@@ -1,7 +1,6 @@
 """What a scene holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from graingraph.analysis.settings import Settings
@@ -30,8 +29,7 @@ class SavedVoice(NamedTuple):
     values: Mapping[str, Value]
 
 
-@dataclass(frozen=True)
-class Scene:
+class Scene(NamedTuple):
     """A relative path starts at the scene's file. `folder` is where that was, if a sound lies outside it."""
 
     gain: float
@@ -41,3 +39,7 @@ class Scene:
     maps: Mapping[str, SavedMap]
     voices: Mapping[str, SavedVoice]
     folder: str = ""
+
+    @property
+    def has_sources(self) -> bool:
+        return bool(self.buffers or self.maps)

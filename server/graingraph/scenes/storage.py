@@ -3,7 +3,6 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from weakref import WeakKeyDictionary
 
@@ -42,7 +41,7 @@ def write_scene(path: Path, scene: Scene, takes: Mapping[str, Recording]) -> Sce
         place = _write_take(path, name, takes[name]) if name in takes else Path(saved.path)
         buffers[name] = saved._replace(path=_stored(place, folder))
     outside = any(Path(saved.path).is_absolute() for saved in buffers.values())
-    scene = replace(scene, buffers=buffers, folder=folder.as_posix() if outside else "")
+    scene = scene._replace(buffers=buffers, folder=folder.as_posix() if outside else "")
     data = text.encode(scene)
     with replacing(path) as temporary, temporary.open("wb") as file:
         file.write(data)

@@ -66,7 +66,9 @@ def _voice_fields(saved: SavedVoice) -> dict[str, object]:
 def _short(values: Mapping[str, Value]) -> dict[str, object]:
     """OSC has made 0.30000001192 of a user's 0.3."""
     return {
-        name: float(str(np.float32(value))) if isinstance(value, float) and value == float(np.float32(value)) else value
+        name: float(str(np.float32(value)))
+        if isinstance(value, float) and value == float(np.float32(value))
+        else value
         for name, value in values.items()
     }
 
@@ -118,7 +120,7 @@ def _scene(document: dict[str, Any]) -> Scene:
     buffers = _entries(document, "buffers", limits.BUFFERS, _buffer)
     layouts = _entries(document, "layouts", limits.MAPS, _layout)
     maps = _entries(document, "maps", limits.MAPS, lambda fields: _map(fields, buffers))
-    sources = {"buffer": buffers, "map": maps}
+    sources: dict[str, Mapping[str, object]] = {"buffer": buffers, "map": maps}
     return Scene(
         gain=float(gain),
         samplerate=int(samplerate),
@@ -173,7 +175,9 @@ def _voice(fields: dict[str, Any], sources: Mapping[str, Mapping[str, object]]) 
     source = _known(kind.source_noun, _field(fields, "source", str), sources[kind.source_noun])
     pairs = [(name, tuple(value) if isinstance(value, list) else value) for name, value in given.items()]
     for name, value in pairs:
-        if isinstance(value, dict) or (isinstance(value, tuple) and kind.widths().get(name) not in (0, len(value))):
+        if isinstance(value, dict) or (
+            isinstance(value, tuple) and kind.widths().get(name) not in (0, len(value))
+        ):
             raise BadArgument(f"{quoted(name)} cannot be {quoted(json.dumps(value))}")
     values, errors = kind.parse(pair for pair in pairs if pair[0] != "source")
     if errors:
@@ -190,7 +194,9 @@ def _known(noun: str, name: object, named: Mapping[str, object]) -> str:
 def _field(fields: dict[str, Any], key: str, kind: type, default: object = None) -> Any:
     value = fields.get(key, default)
     if not isinstance(value, kind):
-        raise BadArgument(f"{quoted(key)} {'must be' if key in fields else 'is missing; it is'} {_TYPES[kind]}")
+        raise BadArgument(
+            f"{quoted(key)} {'must be' if key in fields else 'is missing; it is'} {_TYPES[kind]}"
+        )
     return value
 
 

@@ -19,8 +19,9 @@ from graingraph.voices.base import JUMP, TRACE, Voice
 class Studio:
     """An engine that runs as fast as it is asked to. Commands' times are samples of its output."""
 
-    def __init__(self, samplerate: int, channels: int, blocksize: int = 4096) -> None:
+    def __init__(self, samplerate: int, channels: int, blocksize: int = 4096, *, gain: float = 1.0) -> None:
         self.engine = Engine(samplerate, channels)
+        self.engine.mixer.gain = self.engine.mixer.gain_ramp.target = gain
         self._blocksize = blocksize
         self._driver = self.engine.new_driver(channels)
         self.engine.hand_to(self._driver)
@@ -33,13 +34,14 @@ class Studio:
         source: Recording | Atlas,
         values: Mapping[str, Value],
         *,
+        name: str = "",
         time: int = 0,
         trace: bool = False,
         structure: Structure | None = None,
     ) -> Voice[Any]:
         if isinstance(source, Recording) and structure is None and kind.needs_structure(values):
             structure = structure_of(source.sound)
-        voice = kind(self.engine, source, values, structure=structure)
+        voice = kind(self.engine, source, values, name, structure)
         voice.player.line.reporting = TRACE if trace else 0
         voice.start(time)
         self._rates[voice.number] = source.samplerate

@@ -46,7 +46,7 @@ def _status(request: Request) -> None:
         "blocksize": server.output.blocksize,
         "buffers": len(server.buffers),
         "voices": len(server.voices),
-        "jobs": server.structures.running + server.buffers.busy + server.maps.busy,
+        "jobs": server.structures.running + server.buffers.busy + server.maps.busy + len(server.stagings),
         "load": meters.load,
         "underruns": meters.underruns,
         "late": server.late,

@@ -1,0 +1,108 @@
+"""A scene's sources, loaded out of sight while the present ones play on."""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from graingraph.analysis.settings import Progress, stage
+from graingraph.control.buffers import Buffers
+from graingraph.control.jobs import Jobs
+from graingraph.control.maps import Maps
+from graingraph.control.sources import Sources
+from graingraph.control.structures import Structures
+from graingraph.errors import Failure
+from graingraph.scenes.layouts import with_layout
+from graingraph.scenes.scene import SavedBuffer, SavedMap, SavedVoice, Scene
+from graingraph.threads import in_thread
+
+Locate = Callable[[str], Path]
+
+
+class Staging:
+    """What cannot be loaded is left out, and `failures` says why, by noun and name."""
+
+    def __init__(
+        self, jobs: Jobs, structures: Structures, live: Buffers, media: Sequence[Path], memory: int
+    ) -> None:
+        self.buffers = Buffers(jobs, media, memory, _ignore)
+        self.buffers.share(live)
+        self.maps = Maps(jobs, _ignore)
+        self.failures: dict[tuple[str, str], Failure] = {}
+        self.ended = asyncio.Event()
+        self._structures = structures
+        self._cancelled: str | None = None
+
+    @property
+    def collections(self) -> dict[str, Sources[Any]]:
+        return {"map": self.maps, "buffer": self.buffers}
+
+    def cancel(self, reason: str) -> None:
+        self._cancelled = reason
+        for sources in self.collections.values():
+            sources.free_all()
+
+    def check(self) -> None:
+        if self._cancelled:
+            raise Failure(f"the restore was cancelled by {self._cancelled}")
+
+    async def load(self, scene: Scene, locate: Locate, *, confined: bool, progress: Progress) -> None:
+        count = len(scene.buffers) + len(scene.maps) + 1
+        parts = (stage(progress, done / count, (done + 1) / count) for done in range(count))
+        for name, buffer in scene.buffers.items():
+            with self._trying("buffer", name):
+                await self._buffer(name, buffer, locate, confined, next(parts))
+        for name, timbres in scene.maps.items():
+            with self._trying("map", name):
+                await self._map(name, timbres, next(parts))
+        last = next(parts)
+        for name, voice in scene.voices.items():
+            with self._trying("voice", name):
+                await self._voice(voice, last)
+
+    @contextlib.contextmanager
+    def _trying(self, noun: str, name: str) -> Iterator[None]:
+        self.check()
+        try:
+            yield
+        except Failure as error:
+            self.failures[noun, name] = type(error)(str(error))
+        self.check()
+
+    async def _buffer(
+        self, name: str, saved: SavedBuffer, locate: Locate, confined: bool, progress: Progress
+    ) -> None:
+        path = await in_thread(partial(locate, saved.path))
+        self.check()
+        buffer = await self.buffers.load(
+            name, str(path), saved.settings, confined=confined, progress=progress
+        )
+        buffer.origin = buffer.origin and buffer.origin._replace(take=saved.take)
+
+    async def _map(self, name: str, saved: SavedMap, progress: Progress) -> None:
+        """It does without its missing buffers, as long as one is left."""
+        present = [self.buffers[other] for other in saved.buffers if ("buffer", other) not in self.failures]
+        if saved.buffers and not present:
+            raise self.failures["buffer", saved.buffers[0]]
+        timbres = self.maps.empty(name, saved.settings)
+        for number, buffer in enumerate(present):
+            part = stage(progress, number / len(present), (number + 1) / len(present))
+            await (
+                self.maps.add(timbres, buffer, part)
+                if number
+                else self.maps.new(name, buffer, saved.settings, part)
+            )
+        names = {number: buffer.name for number, buffer in timbres.buffers.items()}
+        timbres.content = await in_thread(partial(with_layout, await timbres.loaded(), names, saved.layout))
+
+    async def _voice(self, saved: SavedVoice, progress: Progress) -> None:
+        if failure := self.failures.get((saved.kind.source_noun, saved.source)):
+            raise failure
+        if saved.kind.needs_structure(saved.values):
+            await self._structures.find(await self.buffers[saved.source].loaded(), progress)
+
+
+def _ignore(source: object) -> None:
+    """No voice plays a staged source."""
