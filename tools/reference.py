@@ -5,12 +5,14 @@ from typing import Any
 
 import typer
 
+from graingraph.analysis.ranking.settings import LOOP_KEYS
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.cli.app import app
 from graingraph.control.addresses import NOUNS
 from graingraph.control.capture import RECORD_KEYS
 from graingraph.control.commands.server import STATUS
+from graingraph.files.loop_wav import EXPORT_KEYS
 from graingraph.parameters import Parameter
 from graingraph.voices import KINDS
 from graingraph.voices.base import COMMON, POSITION, Event, Voice
@@ -36,6 +38,8 @@ def files() -> dict[str, str]:
         _parameters(LOAD_KEYS),
         "`record` also takes:",
         _parameters(RECORD_KEYS),
+        "The keys of `loops`:",
+        _parameters(LOOP_KEYS),
         "## Maps",
         _commands("map"),
         "The keys of `new`, and of `--set`:",
@@ -44,6 +48,8 @@ def files() -> dict[str, str]:
         _commands("voice"),
         "Each parameter has the address `/voice/<name>/<parameter>`. A continuous one takes a second "
         "argument, the seconds in which to glide there. Every kind has these:",
+        "The keys of `export`:",
+        _parameters(EXPORT_KEYS),
         _parameters(COMMON),
         _event(POSITION),
         *(part for kind in KINDS.values() for part in _kind(kind)),

@@ -62,6 +62,18 @@ def test_a_map_follows_its_buffers_and_evaluating_again_changes_nothing(daemon, 
     assert mapped.status()["voices"] == 0
 
 
+def test_subscribers_hear_when_a_map_has_followed_a_buffer(mapped, save):
+    mapped.request("/map/m/add", "high")
+    mapped.request("/server/subscribe")
+    # Even the client that changed the buffer is told, since it gets no `/done` for the map.
+    mapped.send("/buffer/high/load", save(noise(1), "noise.wav"))
+    assert mapped.wait_for("/map/m/add") == ("high",)
+    assert len(rows(mapped)) == 29 + 9
+    mapped.send("/buffer/low/free")
+    assert mapped.wait_for("/map/m/remove") == ("low",)
+    assert [name for _, _, name, _ in rows(mapped)] == ["high"] * 9
+
+
 def test_silence_and_mistakes_get_a_plain_message_and_leave_the_map_alone(mapped, save):
     before = rows(mapped)
     mapped.request("/buffer/quiet/load", save(np.zeros(RATE)))

@@ -11,7 +11,9 @@ from graingraph import __version__
 from graingraph.cli.analyze import analyze
 from graingraph.cli.clients import clients
 from graingraph.cli.console import Verbose, log
+from graingraph.cli.corpus import corpus
 from graingraph.cli.devices import devices
+from graingraph.cli.loops import loops
 from graingraph.cli.map import map_sounds
 from graingraph.cli.render import render
 from graingraph.cli.send import send
@@ -29,8 +31,10 @@ app.command(context_settings={"ignore_unknown_options": True})(send)
 app.command()(render)
 app.command()(analyze)
 app.add_typer(clients, name="clients")
+app.command()(loops)
 app.command()(structure)
 app.command("map")(map_sounds)
+app.command()(corpus)
 
 
 def _print_version(asked: bool) -> None:

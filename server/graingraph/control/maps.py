@@ -11,6 +11,7 @@ from graingraph.analysis.settings import Progress, no_progress
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.control.buffers import Buffer
 from graingraph.control.jobs import Job, Jobs, relay
+from graingraph.control.messages import Message
 from graingraph.control.sources import Source, Sources
 from graingraph.errors import Failure, NotFound, quoted
 from graingraph.files.atlas import Addition, Atlas
@@ -45,11 +46,16 @@ class Map(Source[Atlas]):
 
 
 class Maps(Sources[Map]):
-    """A map's changes take turns, and one that fails leaves it as it was."""
+    """A map's changes take turns, and one that fails leaves it as it was.
 
-    def __init__(self, jobs: Jobs, changed: Callable[[Map], None]) -> None:
+    `publish` is given the notice of a change that no client asked of the map.
+    """
+
+    def __init__(
+        self, jobs: Jobs, changed: Callable[[Map], None], publish: Callable[[Message], None]
+    ) -> None:
         super().__init__(Map, limits.MAPS, "make one with /map/<name>/new <buffer>", changed)
-        self._jobs = jobs
+        self._jobs, self._publish = jobs, publish
         self._following: set[asyncio.Task[None]] = set()
 
     def new(self, name: str, buffer: Buffer, settings: MapSettings, progress: Progress) -> Work:
@@ -125,12 +131,14 @@ class Maps(Sources[Map]):
         timbres.buffers = {other: buffer for other, buffer in timbres.buffers.items() if other != number}
 
     async def _catch_up(self, buffer: Buffer, timbres: Map) -> None:
-        if buffer in timbres.buffers.values():
-            await (
-                self._remove(buffer.name, timbres)
-                if buffer.freed
-                else self._add(buffer, no_progress, timbres)
-            )
+        if buffer not in timbres.buffers.values():
+            return
+        before, verb = timbres.content, "remove" if buffer.freed else "add"
+        await (
+            self._remove(buffer.name, timbres) if buffer.freed else self._add(buffer, no_progress, timbres)
+        )
+        if timbres.content is not before:
+            self._publish(Message(f"/map/{timbres.name}/{verb}", (buffer.name,)))
 
     def _atlas(self, timbres: Map) -> Atlas:
         timbres.check_not_freed()

@@ -49,12 +49,12 @@ class Server:
         self.engine, self.output, self.jobs = engine, output, jobs
         self.media, self.output_dir, self.memory = media, output_dir, memory
         self.clock = SampleClock(engine)
+        self.subscribers = Subscribers()
         self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
-        self.maps = Maps(jobs, self._source_changed)
+        self.maps = Maps(jobs, self._source_changed, self.subscribers.publish)
         self.structures = Structures(jobs, self._structure_ended)
         self.voices = Slots(engine, self.structures)
         self.takes = Takes(engine, output_dir)
-        self.subscribers = Subscribers()
         self.announcer = Announcer(engine, self.voices, self.subscribers)
         self.scheduled = Timetable(LEAD_SECONDS)
         self.postponed = Timetable(0)  # the commands of a bundle that cannot be prepared ahead

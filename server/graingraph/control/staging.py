@@ -29,7 +29,7 @@ class Staging:
     ) -> None:
         self.buffers = Buffers(jobs, media, memory, _ignore)
         self.buffers.share(live)
-        self.maps = Maps(jobs, _ignore)
+        self.maps = Maps(jobs, _ignore, _ignore)
         self.failures: dict[tuple[str, str], Failure] = {}
         self.ended = asyncio.Event()
         self._structures = structures

@@ -112,7 +112,7 @@ def _warm_up() -> None:
 
     from graingraph.analysis.pipeline import analyze
     from graingraph.analysis.settings import Settings
-    from graingraph.analysis.timbre import pipeline as timbre
+    from graingraph.compiled import is_first_start
     from graingraph.control import transfer  # noqa: F401
     from graingraph.files import recording  # noqa: F401
 
@@ -120,4 +120,8 @@ def _warm_up() -> None:
     analyze(noise, 44100)
     # At this rate and hop, it counts as a long recording.
     analyze(noise, 1000, Settings(window=128, hop=32, bands=8))
-    timbre.warm_up()
+    # Once the timbre map is compiled, its imports can wait for the first map, and hold up no load.
+    if is_first_start():
+        from graingraph.analysis.timbre import pipeline as timbre
+
+        timbre.warm_up()

@@ -9,6 +9,7 @@ from pathlib import Path
 from graingraph.analysis.settings import Settings
 from graingraph.control.buffers import Buffer
 from graingraph.control.capture import RECORD_KEYS, SECONDS, Capture
+from graingraph.control.commands import loops, views
 from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.errors import printable, quoted
 from graingraph.files.decode import Sound
@@ -177,6 +178,7 @@ COMMANDS = table(
         _listing(lambda r: r.analysis.labels.tolist()),
         slow=True,
     ),
+    loops.RANK,
     Command(
         "sections",
         "[detail]",
@@ -186,6 +188,7 @@ COMMANDS = table(
         slow=True,
         zero_counts=True,
     ),
+    *views.BUFFER_COMMANDS.values(),
     Command(
         "free",
         "",

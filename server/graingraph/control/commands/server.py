@@ -5,6 +5,7 @@ import math
 from itertools import chain
 
 from graingraph import __version__
+from graingraph.control.commands import views
 from graingraph.control.events import notices
 from graingraph.control.glides import GLIDE
 from graingraph.control.master import GAIN
@@ -192,6 +193,7 @@ COMMANDS = table(
     ),
     Command("unsubscribe", "[port]", "Ends that", _unsubscribe),
     Command("list", "", "Pages of noun, name, kind", _list, slow=True),
+    *views.SERVER_COMMANDS.values(),
     Command(
         "gain",
         "gain [seconds]",

@@ -62,7 +62,7 @@ def _level(request: Request) -> None:
 
 def _media(request: Request) -> Later:
     folder = as_text(request.arguments[0], "the folder") if request.arguments else ""
-    listing = partial(list_media, folder, request.server.buffers.media, confined=request.sender.remote)
+    listing = partial(list_media, folder, request.server.media, confined=request.sender.remote)
 
     async def answer() -> Outcome:
         return await request.reply_in_pages(list(chain.from_iterable(await in_thread(listing))), 2)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from graingraph import limits
+from graingraph.control.commands import loops
 from graingraph.control.events import parameter_message
 from graingraph.control.glides import GLIDE
 from graingraph.control.request import Command, Later, Outcome, Request, table
@@ -173,6 +174,7 @@ COMMANDS = table(
     ),
     Command("get", "[parameter]", "Answers on the parameter's own address, or on all of theirs", _get),
     Command("seek", "position", "Goes to a position, 0–1", _seek, ahead=True),
+    loops.EXPORT,
     Command(
         "trigger",
         "[seconds]",
