@@ -46,10 +46,10 @@ def files() -> dict[str, str]:
         _parameters(MAP_KEYS),
         "## Voices",
         _commands("voice"),
-        "Each parameter has the address `/voice/<name>/<parameter>`. A continuous one takes a second "
-        "argument, the seconds in which to glide there. Every kind has these:",
         "The keys of `export`:",
         _parameters(EXPORT_KEYS),
+        "Each parameter has the address `/voice/<name>/<parameter>`. A continuous one takes a second "
+        "argument, the seconds in which to glide there. Every kind has these:",
         _parameters(COMMON),
         _event(POSITION),
         *(part for kind in KINDS.values() for part in _kind(kind)),
