@@ -15,7 +15,7 @@ use_one_thread()
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     os.environ["GRAINGRAPH_CACHE"] = str(tmp_path_factory.mktemp("cache"))
-    os.environ["GRAINGRAPH_STATE"] = str(tmp_path_factory.mktemp("state"))
+    os.environ["GRAINGRAPH_DATA"] = str(tmp_path_factory.mktemp("data"))
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ from typing import Any
 
 import typer
 
+from graingraph.analysis.corpus.settings import CORPUS_KEYS
 from graingraph.analysis.ranking.settings import LOOP_KEYS
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
@@ -44,6 +45,10 @@ def files() -> dict[str, str]:
         _commands("map"),
         "The keys of `new`, and of `--set`:",
         _parameters(MAP_KEYS),
+        "## Corpora",
+        _commands("corpus"),
+        "The keys of `load`, `set` and `--set`:",
+        _parameters(CORPUS_KEYS),
         "## Voices",
         _commands("voice"),
         "The keys of `export`:",

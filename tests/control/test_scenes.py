@@ -23,7 +23,8 @@ def state_of(client):
     }
     points = {name: client.pages(f"/map/{name}/points") for noun, name, _ in rows if noun == "map"}
     frames = {name: client.info(name)["frames"] for noun, name, _ in rows if noun == "buffer"}
-    return rows, voices, points, frames, client.status()["gain"]
+    clusters = {name: client.pages(f"/corpus/{name}/clusters") for noun, name, _ in rows if noun == "corpus"}
+    return rows, voices, points, frames, clusters, client.status()["gain"]
 
 
 def two_tones(client, save, tmp_path):
@@ -48,6 +49,10 @@ def test_everything_comes_back_from_a_folder_that_has_moved(daemon, client, save
     client.send("/voice/j/new", "jukebox", "b", "seed", 2**31 - 1)
     client.send("/voice/e/new", "explorer", "m", "region", 0, 0, 1, 0, 0.3, 0.9, "envelope", "percussive")
     client.send("/voice/idle/new", "explorer", "empty")
+    client.send(
+        "/corpus/k/load", tmp_path / "set", "mode", "neat", "features", "mfcc,chroma", "weights", "chroma:2"
+    )
+    client.send("/voice/t/new", "tour", "k", "route", "tree")
     client.send("/server/gain", 0.7)
     client.request("/server/save", tmp_path / "set/scene.json")
     client.sync()
@@ -158,7 +163,7 @@ def test_without_inputs_a_take_says_how_to_turn_them_on(client):
 
 
 def test_after_a_crash_resume_brings_back_the_voices_and_the_live_take(tmp_path, save):
-    state = {"GRAINGRAPH_STATE": str(tmp_path / "state")}
+    state = {"GRAINGRAPH_DATA": str(tmp_path / "state")}
     automatic = tmp_path / "state/automatic/0/scene.json"
     with Daemon("--inputs", 1, "--scene", version_1_scene(tmp_path / "set"), env=state) as daemon:
         client = daemon.client()

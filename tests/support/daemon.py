@@ -51,7 +51,7 @@ class Take:
 class Daemon:
     """`graingraph serve` with `flags`, on the silent clock at 44.1 kHz unless `device` names another.
 
-    `folder` is its working directory, and holds its cache and its state.
+    `folder` is its working directory, and holds its cache and its data.
     """
 
     def __init__(self, *flags, device="null", env=None, prefix=(), command=GRAINGRAPH, **popen):
@@ -60,7 +60,7 @@ class Daemon:
         self._log, self._clients, self._takes = self.folder / "daemon.log", [], 0
         flags = [*(["--device", device] if device else []), *map(str, flags)]
         usual = ["--port", "0", *(["--samplerate", "44100"] if device == "null" else [])]
-        own = {"GRAINGRAPH_CACHE": str(self.folder / "cache"), "GRAINGRAPH_STATE": str(self.folder / "state")}
+        own = {"GRAINGRAPH_CACHE": str(self.folder / "cache"), "GRAINGRAPH_DATA": str(self.folder / "data")}
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
                 [*prefix, *command, "serve", *usual, *flags],
@@ -72,7 +72,7 @@ class Daemon:
                 **popen,
             )
         try:
-            self.port = int(wait_until(self._announced_port, 200, "the daemon to start"))
+            self.port = int(wait_until(self._announced_port, 400, "the daemon to start"))
         except BaseException:
             self.close()
             raise
@@ -118,7 +118,7 @@ class Daemon:
     def reset(self):
         """Free everything, for the next test."""
         with Client(self.port) as client:
-            for verb in ("/server/panic", "/voice/*/free", "/map/*/free", "/buffer/*/free"):
+            for verb in ("/server/panic", "/voice/*/free", "/map/*/free", "/corpus/*/free", "/buffer/*/free"):
                 client.request(verb)
             client.send("/server/gain", 1)
             client.sync()

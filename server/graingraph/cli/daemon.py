@@ -27,6 +27,8 @@ from graingraph.errors import quoted
 from graingraph.osc.udp import Network, UdpTransport
 from graingraph.output.switch import USUAL_SAMPLERATE, Output
 from graingraph.scenes.storage import read_scene
+from graingraph.web.listening import Listener
+from graingraph.web.service import Web
 
 _LAST_SAVE_SECONDS = 2.0
 
@@ -48,7 +50,7 @@ class Options(NamedTuple):
     port: int  # as it was asked for
 
 
-def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
+def run(udp: socket.socket, jobs: Jobs, options: Options, tcp: Listener | None) -> None:
     options = options._replace(scene=_first_scene(options))
     first_start = is_first_start()
     if first_start:
@@ -63,7 +65,7 @@ def run(udp: socket.socket, jobs: Jobs, options: Options) -> None:
     sys.setswitchinterval(0.001)
     # Windows' default loop cannot watch a socket.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.run(_serve(udp, jobs, options))
+        runner.run(_serve(udp, jobs, options, tcp))
 
 
 def _first_scene(options: Options) -> Path | None:
@@ -76,11 +78,12 @@ def _first_scene(options: Options) -> Path | None:
     return automatic or options.scene
 
 
-async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
+async def _serve(udp: socket.socket, jobs: Jobs, options: Options, tcp: Listener | None) -> None:
     engine = Engine(options.samplerate or USUAL_SAMPLERATE, options.channels, options.inputs)
     output = Output(engine, options.blocksize, options.input_device)
     memory = options.memory or default_budget()
-    server = Server(engine, output, jobs, media=options.media, output_dir=options.output_dir, memory=memory)
+    media = [*options.media, *(tcp.shared_folders(options.output_dir) if tcp else ())]
+    server = Server(engine, output, jobs, media=media, output_dir=options.output_dir, memory=memory)
     _quit_on_signals(server)
     dispatcher = Dispatcher(server)
     transport = UdpTransport(udp, dispatcher, options.allowed)
@@ -90,6 +93,9 @@ async def _serve(udp: socket.socket, jobs: Jobs, options: Options) -> None:
         work = [dispatcher.keep_time(), transport.serve(), output.watch(server.device_changed)]
         automatic = None if options.demo else AutomaticScene(server, options.port)
         work += [automatic.keep()] if automatic else []
+        if tcp:
+            work.append(Web(tcp, transport, dispatcher, options.output_dir).serve())
+            log.info("the page is at %s", tcp.page)
         tasks = [asyncio.create_task(coroutine) for coroutine in work]
         _greet(udp, server, options)
         if demo_sound:

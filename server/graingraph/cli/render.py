@@ -19,17 +19,17 @@ from graingraph.parameters import Value
 if TYPE_CHECKING:
     from graingraph.arrays import Floats2D
     from graingraph.files.atlas import Atlas
-    from graingraph.files.decode import Sound
     from graingraph.files.recording import Recording
     from graingraph.voices.base import Voice
     from graingraph.voices.offline import Studio
+    from graingraph.voices.tour.library import Library
 
 
 def render(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="A .wav, .aiff, .caf or .flac file.")
     ],
-    source: Annotated[str | None, typer.Argument(help="A sound file.")] = None,
+    source: Annotated[str | None, typer.Argument(help="A sound file, or a folder for the tour.")] = None,
     voice: Annotated[
         str | None, typer.Option(metavar="KIND", help="The kind of voice; montage unless given.")
     ] = None,
@@ -66,8 +66,8 @@ def render(
     path, trace_path = output_path(output, suffixes=FORMATS), None if trace is None else output_path(trace)
     if len({path, trace_path, find_file(source)}) < 3:
         raise BadArgument("the source, the output and the trace must be different files")
-    sound, played = _prepare(kind, source, analysis_pairs)
-    studio = Studio(sound.samplerate, sound.channels)
+    played = _prepare(kind, source, analysis_pairs, {path, trace_path})
+    studio = Studio(played.samplerate, played.channels)
     studio.add(kind, played, values, trace=trace_path is not None)
     _write(studio, path, seconds)
     if trace_path:
@@ -105,8 +105,12 @@ def _write(studio: "Studio", path: Path, seconds: float) -> None:
 
 
 def _prepare(
-    kind: type["Voice[Any]"], source: str, pairs: list[tuple[str, str]]
-) -> tuple["Sound", "Recording | Atlas"]:
+    kind: type["Voice[Any]"], source: str, pairs: list[tuple[str, str]], outputs: set[Path | None]
+) -> "Recording | Atlas | Library":
+    if kind.source_noun == "corpus":
+        from graingraph.cli.tour import library_of
+
+        return library_of(source, pairs, outputs)
     from graingraph.analysis.settings import LOAD_KEYS
     from graingraph.analysis.timbre.settings import MapSettings
     from graingraph.files.atlas import atlas_of
@@ -114,19 +118,21 @@ def _prepare(
     settings = MapSettings.parse(pair for pair in pairs if pair[0] not in LOAD_KEYS)
     recording = load(source, [pair for pair in pairs if pair[0] in LOAD_KEYS])
     if kind.source_noun == "buffer":
-        return recording.sound, recording
+        return recording
     with progress_line("mapping") as progress:
-        return recording.sound, atlas_of(recording.sound, settings=settings, progress=progress)
+        return atlas_of(recording.sound, settings=settings, progress=progress)
 
 
 def _sort_settings(
     kind: type["Voice[Any]"], pairs: list[tuple[str, str]]
 ) -> tuple[dict[str, Value], list[tuple[str, str]]]:
     """The voice's values, and the analysis' pairs."""
+    from graingraph.analysis.corpus.settings import CORPUS_KEYS
     from graingraph.analysis.settings import LOAD_KEYS
     from graingraph.analysis.timbre.settings import MAP_KEYS
 
-    others = [key.name for key in (*LOAD_KEYS, *(MAP_KEYS if kind.source_noun == "map" else ()))]
+    keys = {"buffer": [*LOAD_KEYS], "map": [*LOAD_KEYS, *MAP_KEYS], "corpus": [*CORPUS_KEYS]}
+    others = [key.name for key in keys[kind.source_noun]]
     known = [*(parameter.name for parameter in kind.parameters), *kind.groups, *others]
     own: list[tuple[str, object]] = []
     for key, text in pairs:

@@ -13,13 +13,13 @@ from graingraph.control.jobs import Jobs
 from graingraph.errors import BadArgument, NotFound, quoted
 from graingraph.files.paths import find_file
 from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
-from graingraph.osc.listening import listen
+from graingraph.web.listening import listen_on_both
 
 Option = typer.Option
 
 
 def serve(
-    port: Annotated[int, Option(min=0, max=65535, help="The UDP port; 0 takes a free one.")] = DEFAULT_PORT,
+    port: Annotated[int, Option(min=0, max=65535, help="For OSC and HTTP; 0 is any free.")] = DEFAULT_PORT,
     host: Annotated[str, Option(help="Where to listen; 0.0.0.0 lets other machines in.")] = DEFAULT_HOST,
     allow: Annotated[
         list[str] | None, Option(metavar="CIDR", help="Hear only these other machines; may be repeated.")
@@ -49,7 +49,7 @@ def serve(
         bool, Option("--resume", help="Restore the automatic scene, or if there is none --scene.")
     ] = False,
     demo: Annotated[bool, Option("--demo", help="Play a built-in sound.")] = False,
-    no_web: Annotated[bool, Option("--no-web", help="Listen for OSC alone.", hidden=True)] = False,
+    no_web: Annotated[bool, Option("--no-web", help="No page, OSCQuery or discovery: OSC alone.")] = False,
     verbose: Verbose = False,
 ) -> None:
     """Run the server."""
@@ -65,7 +65,7 @@ def serve(
         raise BadArgument("a scene would replace the demo; leave out --demo")
     scene_path = None if scene is None else find_file(scene, folders)
     logging.basicConfig(format="%(message)s", handlers=[PatientLog()], force=True)
-    with listen(host, port) as udp:
+    with listen_on_both(host, port, web=not no_web) as (udp, tcp):
         # The worker warms up while this process does.
         jobs = Jobs()
         try:
@@ -87,7 +87,7 @@ def serve(
                 resume=resume,
                 port=port,
             )
-            run(udp, jobs, options)
+            run(udp, jobs, options, tcp)
         finally:
             jobs.close()
 

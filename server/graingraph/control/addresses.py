@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from graingraph.control.commands import buffer, scene, server, voice
+from graingraph.control.commands import buffer, corpus, scene, server, voice
 from graingraph.control.commands import map as timbre_map
 from graingraph.control.patterns import is_pattern, matching
 from graingraph.control.request import Command
@@ -15,6 +15,7 @@ NOUNS = {
     "server": server.COMMANDS | scene.COMMANDS,
     "buffer": buffer.COMMANDS,
     "map": timbre_map.COMMANDS,
+    "corpus": corpus.COMMANDS,
     "voice": voice.COMMANDS,
 }
 
@@ -88,7 +89,7 @@ def _unknown_verb(noun: str, verb: str) -> UnknownAddress:
 
 def _wrong_shape(address: str) -> UnknownAddress:
     noun, *rest = address.removeprefix("/").split("/", 1)
-    shapes = "addresses are /server/<verb>, and /buffer, /map or /voice followed by /<name>/<verb>"
+    shapes = "addresses are /server/<verb>, and /buffer, /map, /corpus or /voice followed by /<name>/<verb>"
     near = (
         []
         if noun in NOUNS

@@ -8,12 +8,11 @@ import shutil
 from functools import partial
 from pathlib import Path
 
-import platformdirs
-
 from graingraph.control.scenes import Snapshot, snapshot
 from graingraph.control.server import Server
 from graingraph.errors import Failure
 from graingraph.files.atomic import replacing
+from graingraph.files.places import data_folder
 from graingraph.scenes.storage import read_scene
 from graingraph.threads import Lane
 
@@ -83,10 +82,7 @@ class AutomaticScene:
 
 
 def _root() -> Path:
-    chosen = os.environ.get("GRAINGRAPH_STATE")
-    return (
-        Path(chosen or platformdirs.user_state_path("graingraph", appauthor=False)).absolute() / "automatic"
-    )
+    return data_folder() / "automatic"
 
 
 def _newest_first() -> list[Path]:

@@ -18,7 +18,7 @@ from graingraph.errors import Failure, NotFound, OverLimit
 TICK_SECONDS = 0.01
 # Answering these could set two servers talking for ever.
 _REPLIES = {"/fail", "/done"}
-_BUTTON = {0: 0, 1: 1, "0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1}
+_BUTTON = {0: 0, 1: 1, "0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1, None: 1}
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +69,8 @@ class Dispatcher:
                 server.voices.advance_glides()
                 server.announcer.movements()
                 server.voices.drop_faded()
+                server.voices.tend()
+                server.fetcher.sweep()
                 self.commit()
                 server.announcer.changes()
             except Exception:

@@ -52,7 +52,9 @@ def relay(listeners: list[Callable[[float], None]]) -> Callable[[float], None]:
 
 
 class Jobs:
-    def __init__(self) -> None:
+    def __init__(self, warm_up: Callable[[], None] | None = None) -> None:
+        """A worker runs `warm_up` before its first job, or else gets ready for analyses."""
+        self._warm_up = warm_up
         self._queue: queue.SimpleQueue[Job] = queue.SimpleQueue()
         self._open: dict[Job, None] = {}
         self._running: set[Job] = set()
@@ -119,7 +121,7 @@ class Jobs:
             ours, theirs = context.Pipe()
             stack.enter_context(ours)
             process = context.Process(
-                target=worker.main, args=(theirs,), name="graingraph worker", daemon=True
+                target=worker.main, args=(theirs, self._warm_up), name="graingraph worker", daemon=True
             )
             with theirs:
                 process.start()

@@ -4,18 +4,17 @@ import contextlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from graingraph.analysis.settings import Progress
 from graingraph.control.messages import Message
 from graingraph.control.server import Server
-from graingraph.control.sources import Source
 from graingraph.control.staging import Staging
 from graingraph.errors import Failure
 from graingraph.files.atlas import Atlas
 from graingraph.files.recording import Recording
 from graingraph.scenes.layouts import layout_of
-from graingraph.scenes.scene import SavedBuffer, SavedMap, SavedVoice, Scene
+from graingraph.scenes.scene import SavedBuffer, SavedCorpus, SavedMap, SavedVoice, Scene
 from graingraph.scenes.storage import locate, read_scene, write_scene
 from graingraph.threads import in_thread
 
@@ -48,6 +47,7 @@ def snapshot(server: Server) -> Snapshot:
             names = {number: buffer.name for number, buffer in timbres.buffers.items() if buffer.content}
             maps[timbres.name] = SavedMap(tuple(names.values()), timbres.settings, {})
             atlases[timbres.name] = timbres.content, names
+    corpora = {c.name: SavedCorpus(str(c.folder), c.settings) for c in server.corpora.all() if c.content}
     voices = {
         slot.name: SavedVoice(
             slot.kind, slot.source.name, {k: v for k, v in slot.targets.items() if k != "source"}
@@ -57,7 +57,7 @@ def snapshot(server: Server) -> Snapshot:
     }
     engine = server.engine
     return Snapshot(
-        Scene(server.gain, engine.samplerate, engine.channels, buffers, maps, voices), takes, atlases
+        Scene(server.gain, engine.samplerate, engine.channels, buffers, maps, corpora, voices), takes, atlases
     )
 
 
@@ -65,8 +65,7 @@ async def settled_snapshot(server: Server) -> Snapshot:
     """Once the restore, the loads and the takes that are under way have ended."""
     for staging in list(server.stagings):
         await staging.ended.wait()
-    sources: list[Source[Any]] = [*server.buffers.all(), *server.maps.all()]
-    for source in sources:
+    for source in [source for sources in server.collections.values() for source in sources.all()]:
         with contextlib.suppress(Failure):
             await source.loaded()
     return snapshot(server)
@@ -77,7 +76,9 @@ class Restore:
 
     def __init__(self, server: Server, *, confined: bool) -> None:
         self._server, self._confined = server, confined
-        self._staging = Staging(server.jobs, server.structures, server.buffers, server.media, server.memory)
+        self._staging = Staging(
+            server.jobs, server.structures, server.fetcher, server.buffers, server.media, server.memory
+        )
         server.stagings.append(self._staging)
 
     async def run(
@@ -117,6 +118,7 @@ class Restore:
         for timbres in server.maps.all():
             for number, buffer in timbres.buffers.items():
                 news.append(Message(f"/map/{timbres.name}/{'add' if number else 'new'}", (buffer.name,)))
+        news += [Message(f"/corpus/{c.name}/load", (str(c.folder),)) for c in server.corpora.all()]
         for name, saved in scene.voices.items():
             if ("voice", name) not in staging.failures:
                 source = server.sources(saved.kind.source_noun)[saved.source]

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from graingraph.control.buffers import Buffer, Buffers
+from graingraph.control.corpora import Corpora
 from graingraph.control.events import Announcer
+from graingraph.control.fetcher import Fetcher
 from graingraph.control.jobs import Jobs
-from graingraph.control.maps import Map, Maps
+from graingraph.control.maps import Maps
 from graingraph.control.master import Master
 from graingraph.control.messages import Message, Peer
 from graingraph.control.slot import Slot
@@ -52,6 +54,13 @@ class Server:
         self.subscribers = Subscribers()
         self.buffers = Buffers(jobs, media, memory, self._buffer_changed)
         self.maps = Maps(jobs, self._source_changed, self.subscribers.publish)
+        self.fetcher = Fetcher()
+        self.corpora = Corpora(jobs, self.fetcher, media, self._source_changed)
+        self.collections: dict[str, Sources[Any]] = {
+            "buffer": self.buffers,
+            "map": self.maps,
+            "corpus": self.corpora,
+        }
         self.structures = Structures(jobs, self._structure_ended)
         self.voices = Slots(engine, self.structures)
         self.takes = Takes(engine, output_dir)
@@ -78,7 +87,7 @@ class Server:
         return self.master.target
 
     def sources(self, noun: str) -> Sources[Any]:
-        return self.maps if noun == Map.noun else self.buffers
+        return self.collections[noun]
 
     def free_source(self, source: Source[Any], time: int) -> None:
         source.freed = True
@@ -102,6 +111,7 @@ class Server:
     async def close(self) -> None:
         """Fade out, and finish any recording."""
         self.jobs.close()
+        self.fetcher.close()
         self.panic()
         self.voices.commit()
         self.engine.flush()

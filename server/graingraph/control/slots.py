@@ -193,6 +193,15 @@ class Slots:
                 if slot.renewed and not self._fall_back(slot):
                     self.free(slot)
 
+    def is_starting(self, slot: Slot) -> bool:
+        """Whether the last commit had to leave the voice for a later one."""
+        return slot in self._dirty and (slot.renewed or slot.sounding is not slot.source)
+
+    def tend(self) -> None:
+        for voice in (*(slot.voice for slot in self._by_name.values()), *self._fading):
+            if voice and voice.streams:
+                voice.tend()
+
     def drop_faded(self) -> None:
         self._fading = [voice for voice in self._fading if not voice.player.finished[0]]
 
@@ -215,7 +224,11 @@ class Slots:
             if structure is None and slot.kind.needs_structure(slot.values):
                 if content is not slot.unstructured:
                     self._structures.search(content)
-            elif not current and self._has_room(slot):
+            elif (
+                not current
+                and slot.kind.can_start(content, slot.values, slot.name, slot.seek)
+                and self._has_room(slot)
+            ):
                 self._replace(slot, slot.kind(self._engine, content, slot.values, slot.name, structure))
                 return
             elif not current:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any
 
 from graingraph.analysis.settings import Progress, stage
 from graingraph.control.buffers import Buffers
+from graingraph.control.corpora import Corpora
+from graingraph.control.fetcher import Fetcher
 from graingraph.control.jobs import Jobs
 from graingraph.control.maps import Maps
 from graingraph.control.sources import Sources
@@ -20,16 +23,26 @@ from graingraph.threads import in_thread
 
 Locate = Callable[[str], Path]
 
+_FETCH_SECONDS = 20.0
+_POLL_SECONDS = 0.01
+
 
 class Staging:
     """What cannot be loaded is left out, and `failures` says why, by noun and name."""
 
     def __init__(
-        self, jobs: Jobs, structures: Structures, live: Buffers, media: Sequence[Path], memory: int
+        self,
+        jobs: Jobs,
+        structures: Structures,
+        fetcher: Fetcher,
+        live: Buffers,
+        media: Sequence[Path],
+        memory: int,
     ) -> None:
         self.buffers = Buffers(jobs, media, memory, _ignore)
         self.buffers.share(live)
         self.maps = Maps(jobs, _ignore, _ignore)
+        self.corpora = Corpora(jobs, fetcher, media, _ignore)
         self.failures: dict[tuple[str, str], Failure] = {}
         self.ended = asyncio.Event()
         self._structures = structures
@@ -37,7 +50,7 @@ class Staging:
 
     @property
     def collections(self) -> dict[str, Sources[Any]]:
-        return {"map": self.maps, "buffer": self.buffers}
+        return {"map": self.maps, "buffer": self.buffers, "corpus": self.corpora}
 
     def cancel(self, reason: str) -> None:
         self._cancelled = reason
@@ -49,7 +62,7 @@ class Staging:
             raise Failure(f"the restore was cancelled by {self._cancelled}")
 
     async def load(self, scene: Scene, locate: Locate, *, confined: bool, progress: Progress) -> None:
-        count = len(scene.buffers) + len(scene.maps) + 1
+        count = len(scene.buffers) + len(scene.maps) + len(scene.corpora) + 1
         parts = (stage(progress, done / count, (done + 1) / count) for done in range(count))
         for name, buffer in scene.buffers.items():
             with self._trying("buffer", name):
@@ -57,10 +70,32 @@ class Staging:
         for name, timbres in scene.maps.items():
             with self._trying("map", name):
                 await self._map(name, timbres, next(parts))
+        for name, corpus in scene.corpora.items():
+            with self._trying("corpus", name):
+                folder = str(await in_thread(partial(locate, corpus.path)))
+                self.check()
+                await self.corpora.load(
+                    name, folder, corpus.settings, confined=confined, progress=next(parts)
+                )
         last = next(parts)
         for name, voice in scene.voices.items():
             with self._trying("voice", name):
                 await self._voice(voice, last)
+        # A tour fetches its first sound. One that is slow about it starts late rather than hold up the rest.
+        deadline = time.monotonic() + _FETCH_SECONDS
+        while (
+            sum(self._is_fetching(*voice) for voice in scene.voices.items()) and time.monotonic() < deadline
+        ):
+            await asyncio.sleep(_POLL_SECONDS)
+            self.check()
+
+    def _is_fetching(self, name: str, saved: SavedVoice) -> bool:
+        if not saved.kind.streams or ("voice", name) in self.failures:
+            return False
+        content = self.collections[saved.kind.source_noun][saved.source].content
+        return not saved.kind.can_start(
+            content, {**saved.kind.parameters.defaults(), **saved.values}, name, None
+        )
 
     @contextlib.contextmanager
     def _trying(self, noun: str, name: str) -> Iterator[None]:

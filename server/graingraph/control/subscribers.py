@@ -1,6 +1,7 @@
 """The clients that get events, and where each client's replies go."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from graingraph import limits
@@ -23,9 +24,13 @@ class Subscribers:
     def __init__(self) -> None:
         self._subscriptions: dict[Peer, _Subscription] = {}
         self._listeners: dict[Peer, Peer] = {}
+        self.watcher: Callable[[Message], None] | None = None  # hears all, after the subscribers
 
     def __len__(self) -> int:
         return len(self._subscriptions)
+
+    def __bool__(self) -> bool:
+        return bool(self._subscriptions or self.watcher)
 
     def listener_of(self, sender: Peer) -> Peer:
         return self._listeners.get(sender, sender)
@@ -62,6 +67,8 @@ class Subscribers:
         for listener, subscription in self._subscriptions.items():
             if listener != skipped and (subscription.refused is None or subscription.refused < tried_before):
                 listener.send(message)
+        if self.watcher:
+            self.watcher(message)
 
     def _make_room(self) -> None:
         if len(self) < limits.SUBSCRIBERS:

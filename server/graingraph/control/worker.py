@@ -27,13 +27,13 @@ Task = Callable[..., object]
 _REPORT_SECONDS = 0.1
 
 
-def main(connection: Any) -> None:
+def main(connection: Any, warm_up: Callable[[], None] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _give_way()
     logging.getLogger().addHandler(_Forwarder(connection))
     startup.begin()
-    _warm_up()
+    (warm_up or _warm_up)()
     startup.end()
     with contextlib.suppress(EOFError, OSError):
         connection.send((READY, None))

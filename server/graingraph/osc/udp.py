@@ -34,7 +34,7 @@ class UdpTransport:
     def __init__(self, udp: socket.socket, dispatcher: Dispatcher, allowed: Sequence[Network] = ()) -> None:
         self.port: int = udp.getsockname()[1]
         self._socket, self._dispatcher, self._allowed = udp, dispatcher, allowed
-        self._peer = lru_cache(1024)(self._new_peer)
+        self.peer = lru_cache(1024)(self._new_peer)
         self._unread: deque[tuple[Peer, bytes]] = deque()
         self._unread_bytes = 0
         self._resuming: asyncio.Handle | None = None
@@ -77,7 +77,7 @@ class UdpTransport:
 
     def _note_bounces(self) -> None:
         for host, port in closed_ports(self._socket):
-            if peer := self._peer(host, port):
+            if peer := self.peer(host, port):
                 self._dispatcher.server.subscribers.refused(peer)
 
     def _work(self) -> None:
@@ -88,7 +88,7 @@ class UdpTransport:
         while self._unread and time.monotonic() < pause:
             peer, packet = self._unread.popleft()
             self._unread_bytes -= len(packet)
-            self._handle(peer, packet)
+            self.handle(peer, packet)
         self._dispatcher.commit()
         self._resuming = asyncio.get_running_loop().call_soon(self._work) if self._unread else None
 
@@ -103,7 +103,7 @@ class UdpTransport:
             except OSError:  # Linux and Windows report here that a reply has bounced.
                 self._note_bounces()
                 continue
-            peer = self._peer(address[0], address[1])
+            peer = self.peer(address[0], address[1])
             if peer is None:
                 continue
             if len(self._recent) < limits.SUBSCRIBERS:
@@ -114,7 +114,7 @@ class UdpTransport:
             else:
                 self._turned_away += 1
 
-    def _handle(self, peer: Peer, packet: bytes) -> None:
+    def handle(self, peer: Peer, packet: bytes) -> None:
         try:
             bundles = codec.decode(packet)
         except Failure as error:

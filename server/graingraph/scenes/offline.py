@@ -7,11 +7,13 @@ from typing import Any
 from graingraph.analysis.settings import Progress, stage
 from graingraph.errors import Failure, NotFound, quoted
 from graingraph.files.atlas import Atlas, atlas_of
+from graingraph.files.corpus import load_corpus
 from graingraph.files.recording import Recording, load_recording
 from graingraph.scenes.layouts import empty_atlas, with_layout
 from graingraph.scenes.scene import SavedMap, Scene
 from graingraph.scenes.storage import locate
 from graingraph.voices.offline import Studio
+from graingraph.voices.tour.library import Library
 
 
 def studio_for(scene: Scene, path: Path, progress: Progress, warn: Callable[[str], None]) -> Studio:
@@ -30,8 +32,15 @@ def studio_for(scene: Scene, path: Path, progress: Progress, warn: Callable[[str
             maps[name] = _atlas(timbres, buffers)
         except Failure as error:
             warn(f"map {quoted(name)}: {error}")
+    libraries: dict[str, Library] = {}
+    for name, corpus in scene.corpora.items():
+        try:
+            found = locate(corpus.path, scene, path, (), confined=False)
+            libraries[name] = Library(load_corpus(found, corpus.settings))
+        except Failure as error:
+            warn(f"corpus {quoted(name)}: {error}")
     studio = Studio(scene.samplerate, scene.channels, gain=scene.gain)
-    sources: dict[str, Mapping[str, Any]] = {"buffer": buffers, "map": maps}
+    sources: dict[str, Mapping[str, Any]] = {"buffer": buffers, "map": maps, "corpus": libraries}
     playing = 0
     for name, (kind, source, values) in scene.voices.items():
         if source in sources[kind.source_noun]:

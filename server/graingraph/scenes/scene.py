@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from graingraph.analysis.corpus.settings import CorpusSettings
 from graingraph.analysis.settings import Settings
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.parameters import Value
@@ -23,6 +24,11 @@ class SavedMap(NamedTuple):
     layout: Mapping[str, bytes]
 
 
+class SavedCorpus(NamedTuple):
+    path: str
+    settings: CorpusSettings
+
+
 class SavedVoice(NamedTuple):
     kind: type[Voice[Any]]
     source: str
@@ -37,9 +43,10 @@ class Scene(NamedTuple):
     channels: int
     buffers: Mapping[str, SavedBuffer]
     maps: Mapping[str, SavedMap]
+    corpora: Mapping[str, SavedCorpus]
     voices: Mapping[str, SavedVoice]
     folder: str = ""
 
     @property
     def has_sources(self) -> bool:
-        return bool(self.buffers or self.maps)
+        return bool(self.buffers or self.maps or self.corpora)

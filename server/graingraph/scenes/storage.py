@@ -40,8 +40,12 @@ def write_scene(path: Path, scene: Scene, takes: Mapping[str, Recording]) -> Sce
     for name, saved in scene.buffers.items():
         place = _write_take(path, name, takes[name]) if name in takes else Path(saved.path)
         buffers[name] = saved._replace(path=_stored(place, folder))
-    outside = any(Path(saved.path).is_absolute() for saved in buffers.values())
-    scene = scene._replace(buffers=buffers, folder=folder.as_posix() if outside else "")
+    corpora = {
+        k: saved._replace(path=_stored(Path(saved.path), folder)) for k, saved in scene.corpora.items()
+    }
+    paths = [saved.path for saved in buffers.values()] + [saved.path for saved in corpora.values()]
+    outside = any(Path(path).is_absolute() for path in paths)
+    scene = scene._replace(buffers=buffers, corpora=corpora, folder=folder.as_posix() if outside else "")
     data = text.encode(scene)
     with replacing(path) as temporary, temporary.open("wb") as file:
         file.write(data)

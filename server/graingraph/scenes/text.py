@@ -11,11 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from graingraph import limits
+from graingraph.analysis.corpus.settings import CorpusSettings
 from graingraph.analysis.settings import Settings
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.errors import BadArgument, OverLimit, Unreadable, quoted, suggestion
 from graingraph.parameters import Parameter, Value, check_name, numbers_in
-from graingraph.scenes.scene import SavedBuffer, SavedMap, SavedVoice, Scene
+from graingraph.scenes.scene import SavedBuffer, SavedCorpus, SavedMap, SavedVoice, Scene
 from graingraph.voices import kind_named
 
 Entry = TypeVar("Entry")
@@ -43,6 +44,10 @@ def encode(scene: Scene) -> bytes:
         "maps": {
             name: {"buffers": saved.buffers, "settings": asdict(saved.settings)}
             for name, saved in scene.maps.items()
+        },
+        "corpora": {
+            name: {"path": saved.path, "settings": asdict(saved.settings)}
+            for name, saved in scene.corpora.items()
         },
         "voices": {name: _voice_fields(saved) for name, saved in scene.voices.items()},
         # Last, since nobody reads these.
@@ -114,19 +119,21 @@ def _integer(text: str) -> int | float:
 
 
 def _scene(document: dict[str, Any]) -> Scene:
-    parts = ("buffers", "maps", "voices", "layouts")
+    parts = ("buffers", "maps", "corpora", "voices", "layouts")
     _only(document, "format", "version", "folder", *parts, *(parameter.name for parameter in _OUTPUT))
     gain, samplerate, channels = (p.parse(document.get(p.name, p.default)) for p in _OUTPUT)
     buffers = _entries(document, "buffers", limits.BUFFERS, _buffer)
     layouts = _entries(document, "layouts", limits.MAPS, _layout)
     maps = _entries(document, "maps", limits.MAPS, lambda fields: _map(fields, buffers))
-    sources: dict[str, Mapping[str, object]] = {"buffer": buffers, "map": maps}
+    corpora = _entries(document, "corpora", limits.CORPORA, _corpus)
+    sources: dict[str, Mapping[str, object]] = {"buffer": buffers, "map": maps, "corpus": corpora}
     return Scene(
         gain=float(gain),
         samplerate=int(samplerate),
         channels=int(channels),
         buffers=buffers,
         maps={name: saved._replace(layout=layouts.get(name, {})) for name, saved in maps.items()},
+        corpora=corpora,
         voices=_entries(document, "voices", limits.VOICES, lambda fields: _voice(fields, sources)),
         folder=_field(document, "folder", str, ""),
     )
@@ -156,6 +163,13 @@ def _map(fields: dict[str, Any], buffers: Mapping[str, object]) -> SavedMap:
     _only(fields, "buffers", "settings")
     names = dict.fromkeys(_known("buffer", name, buffers) for name in _field(fields, "buffers", list))
     return SavedMap(tuple(names), MapSettings.parse(_field(fields, "settings", dict, {}).items()), {})
+
+
+def _corpus(fields: dict[str, Any]) -> SavedCorpus:
+    _only(fields, "path", "settings")
+    return SavedCorpus(
+        _field(fields, "path", str), CorpusSettings.parse(_field(fields, "settings", dict, {}).items())
+    )
 
 
 def _layout(fields: dict[str, Any]) -> dict[str, bytes]:

@@ -9,9 +9,10 @@ from graingraph.voices.granulator import Granulator
 from graingraph.voices.jukebox import Jukebox
 from graingraph.voices.looper import Looper
 from graingraph.voices.montage import Montage
+from graingraph.voices.tour import Tour
 
 KINDS: dict[str, type[Voice[Any]]] = {
-    kind.kind: kind for kind in (Looper, Granulator, Montage, Jukebox, Explorer)
+    kind.kind: kind for kind in (Looper, Granulator, Montage, Jukebox, Explorer, Tour)
 }
 
 

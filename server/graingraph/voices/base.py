@@ -46,7 +46,7 @@ COMMON = (
         -1,
         2**31 - 1,
     ),
-    Parameter("source", "text", "", "The buffer or map to play; a change crossfades"),
+    Parameter("source", "text", "", "The buffer, map or corpus to play; a change crossfades"),
 )
 THRESHOLD = Parameter("threshold", "float", 0.25, "Largest distance across a link")
 LEVEL_TOLERANCE = Parameter(
@@ -64,6 +64,10 @@ PLAYER_SETTINGS = ("play", "gain", "pan", "out", "rate", "fade")
 
 def section(help: str) -> Parameter:
     return Parameter("section", "int", NO_SECTION, help, NO_SECTION, MOST_DETAIL - 1)
+
+
+def seed_of(values: Mapping[str, Value], name: str) -> int:
+    return zlib.crc32(name.encode()) if values["seed"] == FROM_NAME else int(values["seed"])
 
 
 class Event(NamedTuple):
@@ -113,6 +117,7 @@ class Voice(ABC, Generic[Content]):
     # Parameters that a running kernel cannot take: a change crossfades to a new voice.
     rebuilding: ClassVar[frozenset[str]] = frozenset()
     player_settings: ClassVar[tuple[str, ...]] = PLAYER_SETTINGS
+    streams: ClassVar[bool] = False  # whether it needs `tend`
     state_type: ClassVar[type[Struct]]
     kernel: ClassVar["staticmethod[[Any, Line, int], None]"]
 
@@ -182,6 +187,11 @@ class Voice(ABC, Generic[Content]):
         """Whether, with these values, it has to know the recording's sections."""
         return values.get("section", NO_SECTION) != NO_SECTION
 
+    @classmethod
+    def can_start(cls, source: Content, values: Mapping[str, Value], name: str, seek: float | None) -> bool:
+        """Whether its first sound is in memory. If not, that is sent for; ask again at every tick."""
+        return True
+
     @abstractmethod
     def prepare(self) -> Struct:
         """Build the kernel's state."""
@@ -210,6 +220,9 @@ class Voice(ABC, Generic[Content]):
     def warm_up(self) -> None:
         """Do what would otherwise burden the audio thread's first block."""
 
+    def tend(self) -> None:
+        """Keep the kernel supplied with sound. Called about 100 times a second."""
+
     def run_up(self) -> None:
         """Be in full swing from the first sample, to take over from a voice of this kind."""
 
@@ -221,8 +234,7 @@ class Voice(ABC, Generic[Content]):
 
     @property
     def seed(self) -> int:
-        seed = int(self.values["seed"])
-        return zlib.crc32(self.name.encode()) if seed == FROM_NAME else seed
+        return seed_of(self.values, self.name)
 
     def run_kernel(self, line: Line, count: int) -> None:
         """Run the kernel on this thread. Only before `start`."""

@@ -14,6 +14,9 @@ from graingraph.files.recording import Recording
 from graingraph.files.structures import structure_of
 from graingraph.parameters import Value
 from graingraph.voices.base import JUMP, TRACE, Voice
+from graingraph.voices.tour.library import Library
+
+_TENDS_A_SECOND = 100
 
 
 class Studio:
@@ -26,12 +29,13 @@ class Studio:
         self._driver = self.engine.new_driver(channels)
         self.engine.hand_to(self._driver)
         self._rates: dict[int, int] = {}
+        self._streaming: list[Voice[Any]] = []
         self._jumps: list[tuple[float, float, float]] = []
 
     def add(
         self,
         kind: type[Voice[Any]],
-        source: Recording | Atlas,
+        source: Recording | Atlas | Library,
         values: Mapping[str, Value],
         *,
         name: str = "",
@@ -45,6 +49,7 @@ class Studio:
         voice.player.line.reporting = TRACE if trace else 0
         voice.start(time)
         self._rates[voice.number] = source.samplerate
+        self._streaming += [voice] if voice.streams else []
         return voice
 
     @property
@@ -65,8 +70,16 @@ class Studio:
 
     def _block(self, count: int) -> Floats2D:
         out = np.empty((count, self.engine.channels), np.float32)
-        self.engine.flush()
-        self.engine.render(self._driver, out)
+        # Voices are tended at fixed samples, so that the block size makes no difference.
+        period, rest = max(1, self.engine.samplerate // _TENDS_A_SECOND), out
+        while len(rest):
+            size = period - self.engine.clock % period if self._streaming else count
+            if size == period:
+                for voice in self._streaming:
+                    voice.tend()
+            self.engine.flush()
+            self.engine.render(self._driver, rest[:size])
+            rest = rest[size:]
         for number, code, time, left, landed in self.engine.poll():
             if code == JUMP:
                 rate = self._rates[number]

@@ -35,6 +35,7 @@ STATUS = {
     "dropped": "Packets that came too fast to be read",
     "maps": "How many there are",
     "inputs": "Input channels; 0 unless the server was started with `--inputs`",
+    "corpora": "How many there are",
 }
 
 
@@ -47,7 +48,9 @@ def _status(request: Request) -> None:
         "blocksize": server.output.blocksize,
         "buffers": len(server.buffers),
         "voices": len(server.voices),
-        "jobs": server.structures.running + server.buffers.busy + server.maps.busy + len(server.stagings),
+        "jobs": server.structures.running
+        + len(server.stagings)
+        + sum(s.busy for s in server.collections.values()),
         "load": meters.load,
         "underruns": meters.underruns,
         "late": server.late,
@@ -61,6 +64,7 @@ def _status(request: Request) -> None:
         "dropped": server.dropped,
         "maps": len(server.maps),
         "inputs": server.engine.inputs,
+        "corpora": len(server.corpora),
     }
     request.reply("status", *chain.from_iterable((key, status[key]) for key in STATUS))
 
@@ -121,6 +125,7 @@ def _list(request: Request) -> Later:
         ("buffer", b.name, "take" if b.origin and b.origin.take else "file") for b in server.buffers.all()
     ]
     rows += [("map", timbres.name, timbres.settings.features) for timbres in server.maps.all()]
+    rows += [("corpus", corpus.name, corpus.settings.mode) for corpus in server.corpora.all()]
     rows += [("voice", slot.name, slot.kind.kind) for slot in server.voices.all()]
     return request.reply_in_pages(list(chain.from_iterable(rows)), 3)
 

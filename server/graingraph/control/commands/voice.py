@@ -1,5 +1,6 @@
 """`/voice/<name>/…`"""
 
+import asyncio
 from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
@@ -17,6 +18,7 @@ from graingraph.voices.base import NO_SECTION, Voice
 
 _TIDAL_KEYS = {"cps", "cycle", "delta", "orbit", "_id_"}
 _USAGES = {"float": "value [seconds]", "points": "x y…"}
+_POLL_SECONDS = 0.005
 _POSITION = Parameter("position", "float", 0.0, "Where to go")
 _SECONDS = Parameter("seconds", "float", 1.0, "Time until the release", 0.001, 3600)
 _TOUCH = [Parameter(name, "float", 0.0, "Of a finger") for name in ("x", "y", "pressure")]
@@ -41,9 +43,11 @@ def _when_ready(request: Request, slot: Slot) -> Outcome | Later:
         if structured:
             await server.structures.find(recording, request.progress)
         server.voices.commit()
+        while slot.kind.streams and server.voices.is_starting(slot):
+            await asyncio.sleep(_POLL_SECONDS)
         return None
 
-    if source.ready and (not structured or server.structures.known(source.content)):
+    if source.ready and not slot.kind.streams and (not structured or server.structures.known(source.content)):
         return None
     # Past the limit the voice still starts when it can; only nobody waits for that.
     request.check_room_to_wait()
@@ -158,8 +162,8 @@ COMMANDS = table(
     Command(
         "new",
         "kind source [k v…]",
-        "Starts a voice on a buffer or map, once that is ready; the source `*` is the latest one. With the "
-        "same kind and source as before it only applies the pairs; otherwise it crossfades",
+        "Starts a voice on a buffer, map or corpus, once that is ready; the source `*` is the latest one. "
+        "With the same kind and source as before it only applies the pairs; otherwise it crossfades",
         _new,
         ahead=True,
     ),
