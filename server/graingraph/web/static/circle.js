@@ -131,10 +131,7 @@ export function startCircle() {
       const within = (sample ?? []).filter(([, , distance, step]) => distance <= most && step <= tolerance);
       paintRing(pen, shape, sound);
       paintLinks(pen, shape, within);
-      setText(
-        byId("link-count"),
-        sample ? `${within.length.toLocaleString("en")} of ${counted(sample.length, "sampled link")}` : "",
-      );
+      setText(byId("link-count"), sample ? `${counted(within.length, "link")} shown` : "");
     });
     surface.paintLive((pen) => sound && paintVoices(pen, shape, buffer, now));
   });

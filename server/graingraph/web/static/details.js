@@ -13,13 +13,14 @@ function detail(source, key, ask, variant = "") {
   if (!source) return undefined;
   if (!source.details.has(key)) source.details.set(key, {});
   const entry = source.details.get(key);
-  const wanted = `${source.edition} ${variant}`;
+  const { edition } = source;
+  const wanted = `${edition} ${variant}`;
   if (entry.asked !== wanted && !entry.waiting && state.connected && !source.unsent) {
     Object.assign(entry, { asked: wanted, waiting: true });
     ask(`${source.address}/${key}`)
       .then((value) => (entry.value = value))
-      // A source may be freed at any moment, and a failed load is reported by whoever asked for it.
-      .catch((error) => error.code === "not_found" || report(error))
+      // A source may be freed or replaced at any moment, and a failed load is reported by whoever asked for it.
+      .catch((error) => error.code === "not_found" || source.edition !== edition || report(error))
       .finally(() => {
         entry.waiting = false;
         wake();

@@ -43,10 +43,13 @@ export function keyedChildren(parent, make) {
       child.element.remove();
       made.delete(item);
     }
-    for (const item of wanted) {
-      if (!made.has(item)) parent.append(made.set(item, make(item)).get(item).element);
+    [...wanted].forEach((item, at) => {
+      if (!made.has(item)) {
+        made.set(item, make(item));
+        parent.insertBefore(made.get(item).element, parent.children[at] ?? null);
+      }
       made.get(item).update?.();
-    }
+    });
   };
 }
 

@@ -18,7 +18,7 @@ const CLUSTERS = [
   "#58a6a6",
   "#bb7f68",
 ];
-const VOICES = ["#ffc857", "#6ee7ff", "#ff8fa3", "#a6f28a", "#cdb0ff", "#ffa36b", "#7dffd4", "#ff9df0"];
+const VOICES = ["#ffc857", "#ff8fa3", "#a6f28a", "#cdb0ff", "#ffa36b", "#6ee7ff", "#7dffd4", "#ff9df0"];
 
 export const clusterColour = (label) => (label < 0 ? DIM : CLUSTERS[label % CLUSTERS.length]);
 

@@ -1,12 +1,14 @@
 // The frame around each of the two pictures: tabs for its sources, what the chosen one is, and its voices.
 
 import { addVoice, free } from "./actions.js";
-import { info } from "./details.js";
+import { info, points } from "./details.js";
 import { button, element, keyedChildren, setAttribute, setText, show } from "./dom.js";
 import { clock, counted, fileName, number } from "./format.js";
 import { onFrame } from "./frames.js";
-import { chooseSource, sourcesOf, state } from "./state.js";
+import { tell } from "./notices.js";
+import { chooseSource, sourceOf, sourcesOf, state } from "./state.js";
 
+const CONFIRM_MS = 2500;
 const FACTS = {
   buffer: ({ path, duration, onsets, clusters, beat }) => [
     fileName(path),
@@ -27,6 +29,20 @@ const FACTS = {
     skipped && `${skipped} skipped`,
   ],
 };
+
+/** One stray tap must not end what is playing. */
+function freeWithCare(source) {
+  const playing = [...state.voices.values()].filter((voice) => voice.values.play && dependsOn(voice, source));
+  if (!playing.length || performance.now() - source.warned < CONFIRM_MS) return free(source);
+  source.warned = performance.now();
+  tell(`${source.name} is playing in ${counted(playing.length, "voice")}. Press again to free it.`);
+}
+
+function dependsOn(voice, source) {
+  const own = sourceOf(voice);
+  const mapped = source.noun === "buffer" && own?.noun === "map" ? points(own) : [];
+  return own === source || mapped?.some((point) => point[2] === source.name);
+}
 
 function tab(source, slot) {
   const made = button(source.name, () => chooseSource(source), { title: source.address }, ".tab");
@@ -51,7 +67,7 @@ export function startPane(pane, slot, nouns) {
       title: state.tables.kinds[kind].summary,
     }),
   }));
-  part("close").onclick = () => free(state.chosen[slot]);
+  part("close").onclick = () => freeWithCare(state.chosen[slot]);
   part("enlarge").onclick = () =>
     part("enlarge").setAttribute("aria-pressed", pane.classList.toggle("large"));
   part("stage").append(element("div.work", { role: "status" }, element("p"), element("progress")));
