@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graingraph.analysis.ranking.seams import FADE_SECONDS
+from graingraph.analysis.ranking.candidates import FADE_SECONDS
 from graingraph.arrays import Floats2D
 from graingraph.errors import BadArgument, OverLimit, quoted
 from graingraph.files.atomic import replacing
@@ -122,7 +122,7 @@ def _parts(samples: Floats2D, cycle: Cycle, intro: bool) -> list[Floats2D]:
     """The file's samples in order. All but the crossfade are views of the recording."""
     fade, resumed = _crossfade(samples, cycle), cycle.land + cycle.fade
     turn = (cycle.start - cycle.land) % cycle.length
-    if intro:
+    if intro and cycle.start:
         # The intro has to lead into untouched sound, so this loop begins where the crossfade ends.
         parts = [samples[: cycle.leave], fade]
     elif turn < cycle.fade:

@@ -14,14 +14,15 @@ from graingraph.analysis.settings import Progress
 from graingraph.arrays import Doubles, Floats, Floats2D, Longs
 
 FORM_SHARE = 0.25
+FADE_SECONDS = 0.023
 _PAIRS = 50_000_000
 _STARTS = (32, 1024)
 _START_SPACING_SECONDS = 0.1
 _QUIET_DB = 45.0
 _HINT_SHARE, _HINT_SECONDS = 0.05, (0.25, 4.0)
-# The surroundings are this many means, each of so many cells.
-_TAPS, _TAP_CELLS = 16, 8
-_BLOCK_CELLS, _CHUNK_CELLS = 2048, 16
+# The surroundings are this many means, each over so long.
+_TAPS, _TAP_SECONDS = 16, 0.093
+_BLOCK_CELLS = 2048
 _ENDS_EACH = 12
 _FAR = 9.0
 
@@ -41,6 +42,7 @@ def choose_starts(
     last = frames.sample_count - lengths[0]
     grid = np.arange(0, last + 1, sketch.step)
     places = np.concatenate([attacks[attacks <= last], grid])
+    places[places < FADE_SECONDS * frames.samplerate] = 0  # There is no room for a crossfade before these.
     # The frame that is centred a little later, since an attack may follow silence.
     heard = np.minimum((places + frames.window // 4) // frames.hop, frames.count - 1)
     is_attack = np.arange(len(places)) < len(places) - len(grid)
@@ -64,7 +66,9 @@ def choose_starts(
 def find_candidates(
     sketch: Sketch, starts: Longs, lengths: tuple[int, int], progress: Progress
 ) -> Candidates:
-    count, around = len(sketch.cells), _Surroundings(sketch.cells)
+    count, tap = len(sketch.cells), max(1, round(_TAP_SECONDS * sketch.samplerate / sketch.step))
+    # Each start keeps the best end in each chunk of cells, and then the best few of those.
+    around, chunk = _Surroundings(sketch.cells, tap), tap * (1 + (count > _BLOCK_CELLS))
     rows = np.minimum(np.round(starts / sketch.step).astype(np.int64), count - 1)
     least, most = lengths[0] // sketch.step, -(-lengths[1] // sketch.step)
     here, here_energy, here_inside = around.at(rows)
@@ -74,7 +78,7 @@ def find_candidates(
     for first in range(0, count, _BLOCK_CELLS):
         progress(first / count)
         size = min(_BLOCK_CELLS, count - first)
-        ends = first + np.arange(size + -size % _CHUNK_CELLS)
+        ends = first + np.arange(size + -size % chunk)
         active = slice(*np.searchsorted(rows, [first - most, first + size - least]))
         if active.start >= active.stop:
             continue
@@ -88,10 +92,10 @@ def find_candidates(
         lowest, highest = rows[active] + least - first, np.minimum(rows[active] + most, count - 1) - first
         for row in np.flatnonzero((lowest > 0) | (highest < len(ends) - 1)):
             likeness[row, : max(lowest[row], 0)] = likeness[row, highest[row] + 1 :] = -_FAR
-        chunks = likeness.reshape(len(likeness), -1, _CHUNK_CELLS)
+        chunks = likeness.reshape(len(likeness), -1, chunk)
         best = chunks.argmax(axis=2)
         peaks = np.take_along_axis(chunks, best[..., None], 2)[..., 0]
-        lag = np.clip(ends[::_CHUNK_CELLS] + best - rows[active, None], 0, count - 1)
+        lag = np.clip(ends[::chunk] + best - rows[active, None], 0, count - 1)
         cost = (1 - FORM_SHARE) * np.sqrt(np.maximum(1 - 2 * peaks, 0)) + FORM_SHARE * sketch.form[lag]
         cost = np.hstack([costs[active], np.where(peaks > -_FAR, cost * handicap[lag], np.inf)])
         kept = np.argpartition(cost, _ENDS_EACH, axis=1)[:, :_ENDS_EACH]
@@ -116,12 +120,12 @@ def distinct(starts: Longs | Doubles, ends: Longs | Doubles, overlap: float, cou
 
 
 class _Surroundings:
-    def __init__(self, cells: Floats2D) -> None:
-        reach = _TAPS * _TAP_CELLS // 2
-        self._offsets = np.arange(_TAPS) * _TAP_CELLS
+    def __init__(self, cells: Floats2D, tap: int) -> None:
+        reach = _TAPS * tap // 2
+        self._offsets = np.arange(_TAPS) * tap
         weights = np.hanning(_TAPS + 2)[1:-1]
         self._weights: Floats = (weights / weights.sum()).astype(np.float32)
-        span = min(_TAP_CELLS, len(cells))
+        span = min(tap, len(cells))
         whole = len(cells) - span + 1
         self._means = np.zeros((len(cells) + 2 * reach, cells.shape[1]), np.float32)
         for shift in range(span):

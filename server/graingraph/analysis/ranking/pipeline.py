@@ -16,7 +16,7 @@ from graingraph.errors import BadArgument
 # Two loops are distinct if they share at most this much of what they cover together.
 OVERLAP = 0.7
 _VARIANT_OVERLAP, _VARIANTS = 0.95, 32
-_BEST_LAGS = 8
+_BEST_LAGS = 12
 _SILENT_DB = -100.0
 
 
@@ -59,10 +59,12 @@ def _shortlist(candidates: Candidates, sketch: Sketch) -> list[int]:
     """Those worth a close look. They do not depend on the count, so a longer list begins with a shorter."""
     starts, ends = candidates.starts, candidates.starts + candidates.lags * sketch.step
     lags, likeliest = np.unique(candidates.lags, return_index=True)
+    by_form = np.argsort(sketch.form[lags])
+    unlike = distinct(lags[by_form] - 1, lags[by_form] + 1, 0, _BEST_LAGS)
     return sorted(
         {
             *distinct(starts, ends, OVERLAP, MOST_LOOPS),
             *distinct(starts, ends, _VARIANT_OVERLAP, _VARIANTS),
-            *likeliest[np.argsort(sketch.form[lags])[:_BEST_LAGS]].tolist(),
+            *likeliest[by_form[unlike]].tolist(),
         }
     )

@@ -6,19 +6,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from graingraph.analysis.frames import Frames, hann, mel_filters, mono
-from graingraph.analysis.ranking.candidates import FORM_SHARE
+from graingraph.analysis.ranking.candidates import FADE_SECONDS, FORM_SHARE
 from graingraph.analysis.ranking.sketch import Sketch, fast_size
 from graingraph.analysis.settings import Settings
 from graingraph.arrays import Doubles, Floats, Floats2D
 
-FADE_SECONDS = 0.023
 _SURROUNDINGS_SECONDS = 1.0
 _MATCHED_SECONDS = 0.4
 _WINDOW_SECONDS = 0.046
 _BANDS = 96
-_CELL_REACH = 4
 _WAVEFORM_SHARE = 0.05
-_WIDE_SECONDS, _WIDE_POINTS = 30, 16384
+_WIDE_SECONDS, _WIDE_POINTS, _PART_POINTS = 30, 8192, 256
+_UNPROVEN = 0.03
 _TINY = 1e-20
 
 
@@ -46,7 +45,7 @@ class Judge:
         return low + int(((mismatch + 1e-9) * pull).argmin())
 
     def distance(self, start: int, length: int) -> float:
-        """0 where the recording repeats exactly after `length`, and at most 1."""
+        """0 where the recording repeats exactly after `length`, all the way; at most 1."""
         sketch, fade = self._sketch, max(start, self._fade)
         lag = min(length // sketch.step, len(sketch.form) - 1)
         wide = _WIDE_SECONDS * self._rate
@@ -57,13 +56,16 @@ class Judge:
             + FORM_SHARE * form
             + _WAVEFORM_SHARE * self._apart(fade - self._fade, fade, length)
         )
+        # A repetition may be chance if the recording has no room to show it for the loop's whole length.
+        distance += _UNPROVEN * max(0.0, 2 - len(self._samples) / length)
         return min(distance * float(sketch.handicap(np.array([float(length)]))[0]), 1.0)
 
     def _finer(self, start: int, lag: int) -> float:
         """The lag, between cells, at which the cells around `start` recur."""
         cells, reach = self._sketch.cells, round(_MATCHED_SECONDS * self._rate / self._sketch.step) + 1
         middle = start // self._sketch.step
-        lags = range(max(lag - _CELL_REACH, 1), lag + _CELL_REACH + 1)
+        doubt = max(1, round(_WINDOW_SECONDS * self._rate / self._sketch.step))
+        lags = range(max(lag - doubt, 1), lag + doubt + 1)
         first, stop = max(middle - reach, 0), min(middle + reach, len(cells) - lags[-1])
         if first >= stop:
             return lag
@@ -89,13 +91,20 @@ class Judge:
         return mismatches
 
     def _apart(self, first: int, stop: int, length: int) -> float:
-        """Between the waveforms from `first` to `stop` and `length` later, judged by some of the samples."""
+        """Between the waveforms from `first` to `stop` and `length` later, from some of the samples.
+
+        It is a mean over parts, so that an intro or an ending counts only by its share of the time.
+        """
         first, stop = max(first, 0), min(stop, len(self._samples) - length)
         if first >= stop:
             return 1.0
         stride = (stop - first) // _WIDE_POINTS | 1
         here, there = self._samples[first:stop:stride], self._samples[first + length : stop + length : stride]
-        return _relative(np.square(here - there).sum(), np.square(here).sum() + np.square(there).sum())
+        parts = np.arange(0, here.size, _PART_POINTS * here.shape[1])
+        difference = np.add.reduceat(np.square(here - there).ravel(), parts)
+        energy = np.add.reduceat((np.square(here) + np.square(there)).ravel(), parts)
+        apart = np.sqrt(np.minimum(difference / (energy + _TINY), 1))
+        return float(apart[energy > 0].mean()) if energy.any() else 1.0
 
     def _spectra_apart(self, start: int, length: int) -> float:
         """Between the spectra around both ends. Those nearest to the seam weigh most."""
@@ -106,9 +115,8 @@ class Judge:
         here, there = (self._spectra(first + shift, stop + shift) for shift in (0, length))
         away = np.abs(first + size // 2 * (1 + np.arange(len(here))) - start) / reach
         weights = (1 - away) ** 2
-        apart = _relative(
-            weights @ np.square(here - there).sum(axis=1), weights @ (here**2 + there**2).sum(axis=1)
-        )
+        energy = weights @ (np.square(here) + np.square(there)).sum(axis=1)
+        apart = math.sqrt(weights @ np.square(here - there).sum(axis=1) / (energy + _TINY))
         # Where the recording's ends cut the surroundings short, a match proves less.
         return min(apart * math.pow(2 * reach / (stop - first), 0.25), 1.0)
 
@@ -118,7 +126,3 @@ class Judge:
         windowed = sliding_window_view(signal, size)[:: size // 2] * self._window
         roots: Floats2D = np.sqrt(np.abs(np.fft.rfft(windowed)) @ self._filters)
         return roots
-
-
-def _relative(difference: float, energy: float) -> float:
-    return math.sqrt(min(float(difference) / (float(energy) + _TINY), 1.0))

@@ -13,10 +13,11 @@ ENERGY_FLOOR = 3e-4
 _CELLS_A_SECOND = 86
 _DIMENSIONS = 16
 _BLOCK_CELLS = 8192
-_BAR_SECONDS = (1.3, 4.2)
+_BAR_SECONDS = (1.55, 4.2)
+_SHORTEST_BEAT_SECONDS = 0.25
 _DUPLE, _OTHER = (1, 2, 4, 8, 16, 32), (3, 5, 6, 7, 12, 24)
 _CLEARLY_BETTER = 0.93
-_LEAST_PULSE = 0.05
+_LEAST_PULSE = 0.02
 _OFF_BAR = 1.35
 _BAR_SLACK_SECONDS, _TEMPO_DOUBT = 0.04, 0.004
 
@@ -74,7 +75,12 @@ def _form(cells: Floats2D) -> Floats:
     products = np.fft.irfft(power, size)[:count]
     energy = np.einsum("ij,ij->i", cells, cells).astype(np.float64) + ENERGY_FLOOR / 2
     both = np.cumsum(energy)[::-1] + np.cumsum(energy[::-1])[::-1]
-    form: Floats = np.sqrt(np.clip(1 - 2 * products / both, 0, 1)).astype(np.float32)
+    squares = 1 - 2 * products / both
+    # A dip takes the bottom of its parabola, or lags that fall on whole cells would seem the best.
+    before, at, after = squares[:-2], squares[1:-1], squares[2:]
+    dips = np.flatnonzero((at < before) & (at < after))
+    at[dips] -= (before - after)[dips] ** 2 / (8 * (before - 2 * at + after)[dips])
+    form: Floats = np.sqrt(np.clip(squares, 0, 1)).astype(np.float32)
     return form
 
 
@@ -82,10 +88,19 @@ def _bar(form: Floats, beat: float, per_second: float) -> float:
     """The number of beats, of a bar's usual duration, at which the recording repeats best; in cells."""
 
     def distance(lag: float) -> float:
-        lags = [round(lag * times) for times in (1, 2, 3) if times == 1 or lag * times < len(form) / 2]
+        lags = [
+            min(round(lag * times), len(form) - 1)
+            for times in (1, 2, 3)
+            if times == 1 or lag * times < len(form) / 2
+        ]
         return float(np.mean([form[max(at - 1, 0) : at + 2].min() for at in lags]))
 
     low, high = (seconds * per_second for seconds in _BAR_SECONDS)
+    if beat < 1:
+        return 0.0
+    # The analysis' beat ignores loudness, so among strokes of one colour it may span any number of them.
+    parts = range(1, max(int(beat / (_SHORTEST_BEAT_SECONDS * per_second)), 1) + 1)
+    beat /= max(part for part in parts if distance(beat / part) * _CLEARLY_BETTER <= distance(beat))
     bar, least = 0.0, np.inf
     # A pattern of two beats repeats after six as well as after four, so the usual metres come first.
     for beats in (*_DUPLE, *_OTHER):
