@@ -83,7 +83,7 @@ def _step(springs: Springs, terms: Floats2D, strangers: Ints2D, scale: float, st
             other = strangers[grain // _SHARING, place]
             if other != grain and not _is_neighbour(springs.neighbours, grain, other):
                 # With the types of its other caller, so that it is compiled once.
-                length = scaled(float(divergence(terms, np.int32(grain), other)), scale)
+                length = scaled(float(divergence(terms, np.int32(grain), other)), scale)  # type: ignore[arg-type]
                 x, y, apart = _spring(points, grain, other, length)
                 force_x, force_y = force_x + x, force_y + y
                 errors, squares = errors + (apart - length) * (apart - length), squares + apart * apart

@@ -4,7 +4,7 @@ Space is halved into a tree of boxes. The points of one leaf share a list of wha
 as one mass each, and near points singly. Summing over that list vectorises.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ _LANES = 32
 _FIRST, _STOP, _CHILD = range(3)
 _CENTRE, _LOW, _HIGH, _SIZE = 0, 2, 4, 6
 _ONE = np.float32(1)
+_ROOT = cast(int, np.int64(0))  # For a plain 0, numba would compile a callee a second time.
 
 
 class Tree(NamedTuple):
@@ -49,9 +50,9 @@ def repel(tree: Tree, points: Floats2D, pushes: Floats2D) -> float:
 def _grow(order: Ints, spans: Ints2D, boxes: Floats2D, points: Floats2D) -> int:
     """Build the tree, and return its number of boxes."""
     spans[0, _FIRST], spans[0, _STOP] = 0, len(points)
-    box, count = np.int64(0), 1
+    box, count = _ROOT, 1
     while box < count:
-        first, stop = np.int64(spans[box, _FIRST]), np.int64(spans[box, _STOP])
+        first, stop = spans[box, _FIRST], spans[box, _STOP]
         axis = _measure(boxes, box, points, order, first, stop)
         spans[box, _CHILD] = 0
         if stop - first > _LEAF_POINTS:
