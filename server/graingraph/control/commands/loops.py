@@ -33,7 +33,7 @@ def _rank(request: Request) -> Later:
     buffer, arguments = request.server.buffers[request.name], request.arguments
     counted = bool(arguments) and not str(arguments[0]).lstrip(":")[:1].isalpha()
     settings = LoopSettings.parse(as_pairs(("count", *arguments) if counted else arguments))
-    ready = buffer.content if buffer.ready else None
+    ready = buffer.content if buffer.settled else None
 
     async def answer() -> Outcome:
         recording = ready or await buffer.loaded()
@@ -81,7 +81,7 @@ def _export(request: Request) -> Later:
             if structured:
                 await server.structures.find(recording, request.progress)
         sound, cycle = playing or _playing(request, slot)
-        sources = [buffer.origin.path for buffer in server.buffers.all() if buffer.origin]
+        sources = [b.origin.path for b in server.buffers.all() if b.origin and b.origin.path]
         path, exported = await _lane("exports").run(partial(write, sound, cycle, sources))
         if exported.warning:
             request.reply("warning", exported.warning)
