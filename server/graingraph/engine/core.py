@@ -126,8 +126,7 @@ class Engine:
         """Shorten a freed player's fade."""
         # A command could arrive after the player has gone. One aligned store cannot tear.
         if number in self._playing:
-            player = self._playing[number][0]
-            player.fade = min(player.fade, seconds)
+            self._playing[number][0].hurry = seconds
 
     def flush(self) -> None:
         if self._unsent:

@@ -63,6 +63,7 @@ class Player(Struct):
     rate: float
     fade: float
     freed: float
+    hurry: float  # unless 0, no fade takes longer; stored directly, so no command can undo it
     entrance: float  # set before the start: the first fade in takes this long, unless it is 0
 
     samplerate: float  # of the line
@@ -135,9 +136,10 @@ def _follow_settings(player: Player, samplerate: float) -> None:
         routing.gain, routing.pan, routing.out = player.gain, player.pan, player.out
         _reroute(routing, smoothing)
     wanted = 0.0 if player.freed else player.play
-    if wanted != envelope.target or (envelope.left and player.fade != player.envelope_fade):
-        player.envelope_fade = player.fade
-        seconds, player.entrance = player.entrance or player.fade, 0.0
+    fade = min(player.fade, player.hurry or player.fade)
+    if wanted != envelope.target or (envelope.left and fade != player.envelope_fade):
+        player.envelope_fade = fade
+        seconds, player.entrance = player.entrance or fade, 0.0
         aim(envelope, wanted, abs(wanted - value_of(envelope)) * seconds * samplerate)
 
 

@@ -8,4 +8,4 @@ import platformdirs
 
 def data_folder() -> Path:
     chosen = os.environ.get("GRAINGRAPH_DATA")
-    return Path(chosen or platformdirs.user_data_path("graingraph", appauthor=False)).absolute()
+    return Path(chosen or platformdirs.user_data_path("graingraph", appauthor=False)).expanduser().absolute()

@@ -1,6 +1,7 @@
 """The audio devices that PortAudio knows."""
 
 import atexit
+import ctypes
 import json
 import shutil
 import subprocess
@@ -17,8 +18,6 @@ from graingraph.errors import BadArgument, Failure, NotFound, quoted, suggestion
 SILENT = "null"
 DEFAULT = "default"
 
-_abandoned: list[Any] = []
-
 
 @dataclass(frozen=True)
 class Device:
@@ -33,6 +32,10 @@ class Device:
     def label(self) -> str:
         return f"{self.name} ({self.system})"
 
+    @property
+    def on_jack(self) -> bool:
+        return "JACK" in self.system
+
 
 @cache
 def portaudio() -> Any:
@@ -46,18 +49,37 @@ def portaudio() -> Any:
         ) from error
     # Its clean-up at exit can hang on a device that has gone.
     atexit.unregister(sounddevice._exit_handler)
+    _pin(sounddevice._lib)
     return sounddevice
+
+
+def _pin(library: object) -> None:
+    """Never unload it. JACK's thread calls into it until the process has ended."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(library))
 
 
 def rescan() -> None:
     """Look again for devices. PortAudio can do that only while no stream is open."""
     library = portaudio()
     try:
+        if library._initialized and _has_lost_jack():
+            start_afresh()
         if library._initialized:
             library._terminate()
         library._initialize()
     except library.PortAudioError as error:
         raise Failure(f"PortAudio cannot look for devices: {error}") from error
+
+
+def _has_lost_jack() -> bool:
+    """PortAudio aborts the process if it shuts down after JACK has. Only opening a stream tells."""
+    library = portaudio()
+    for device in [device for device in outputs() if device.on_jack][:1]:
+        try:
+            library.RawOutputStream(device=device.index, channels=1).close()
+        except library.PortAudioError:
+            return True
+    return False
 
 
 def start_afresh() -> None:
@@ -74,7 +96,7 @@ def start_afresh() -> None:
             fresh = library._ffi.dlopen(copy.name)
     except (OSError, StopIteration) as error:
         raise Failure(f"PortAudio cannot be loaded again ({error}); restart the server") from error
-    _abandoned.append(library._lib)
+    _pin(fresh)
     library._lib, library._initialized = fresh, 0
 
 

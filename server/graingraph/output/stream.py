@@ -23,7 +23,7 @@ class Stream:
         self.driver = engine.new_driver(min(engine.channels, device.channels), samplerate, fade_in=True)
         self.input_name = source.label if source else ""
         self.lost = False
-        self._on_jack = "JACK" in device.system
+        self._on_jack = device.on_jack
         self._stream = None
         try:
             self._stream = library._StreamBase(
