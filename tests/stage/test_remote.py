@@ -132,6 +132,17 @@ def test_a_remote_peer_writes_only_new_sound_files_in_the_output_folder(peers, f
     assert soundfile.info(folders / "out/earlier.wav").duration == 3
 
 
+def test_a_remote_peer_exports_a_loop_only_as_a_new_file_in_the_output_folder(peers, folders):
+    _, remote = peers
+    remote.request("/buffer/b/load", "tone.wav")
+    remote.request("/voice/l/new", "looper", "b", "play", 0)
+    remote.request("/voice/l/export", "loop.wav")
+    assert level(soundfile.read(folders / "out/loop.wav")[0]) > -30
+    for path in ("loop.wav", "../private/new.wav", "door/new.wav"):
+        with pytest.raises(Denied):
+            remote.request("/voice/l/export", path)
+
+
 @pytest.mark.parametrize("message", [("/server/quit",), ("/server/qui?",), ("/server/device", "null")])
 def test_a_remote_peer_cannot_quit_or_take_the_sound_away(peers, message):
     with pytest.raises(Denied):
