@@ -37,10 +37,15 @@ SHORTEST = {"2 s": lambda duration: 2.0, "35% of the file": lambda duration: 0.3
 _THEIR_RUN = """
 import json, sys, time
 from pymusiclooper.core import MusicLooper
+from pymusiclooper.exceptions import LoopNotFoundError
 for path, shortest in json.loads(sys.argv[1]):
     began = time.perf_counter()
-    best = MusicLooper(path).find_loop_pairs(min_loop_duration=shortest)[0]
-    print(int(best.loop_start), int(best.loop_end), time.perf_counter() - began)
+    try:
+        best = MusicLooper(path).find_loop_pairs(min_loop_duration=shortest)[0]
+        points = int(best.loop_start), int(best.loop_end)
+    except LoopNotFoundError:
+        points = 0, 0
+    print(*points, time.perf_counter() - began)
 """
 
 
@@ -72,7 +77,10 @@ def main() -> None:
 
 
 def compare(label: str, found: dict[Path, tuple[Found, Found]]) -> None:
-    scores = np.array([scores_of(path, pair) for path, pair in found.items()])
+    both = {path: pair for path, pair in found.items() if pair[1].end}
+    if len(both) < len(found):
+        print_row(f"{label}: no loop found", f"0; PyMusicLooper {len(found) - len(both)}", "", "", None)
+    scores = np.array([scores_of(path, pair) for path, pair in both.items()])
     measures = [
         ("click", "{:.1f} dB", -1),
         ("rhythm match", "{:.2f}", 1),
