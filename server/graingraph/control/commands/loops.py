@@ -9,7 +9,7 @@ from pathlib import Path
 from graingraph.analysis.ranking.pipeline import rank_loops
 from graingraph.analysis.ranking.settings import LoopSettings
 from graingraph.control.request import Command, Later, Outcome, Request
-from graingraph.control.slots import Slot
+from graingraph.control.slot import Slot
 from graingraph.errors import Failure, quoted
 from graingraph.files.decode import Sound
 from graingraph.files.loop_wav import SUFFIXES, Cycle, Exported, ExportSettings, check_not_source, write_loop
