@@ -97,7 +97,7 @@ def test_send_waits_for_the_replies_and_passes_on_a_failure(daemon, client, save
 def test_without_portaudio_the_demo_plays_on_the_silent_clock_and_its_suggestions_work(tmp_path):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     env = {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])}
-    assert json.loads(run("devices", "--json", env=os.environ | env).stdout) == {"devices": []}
+    assert json.loads(run("devices", "--json", env=os.environ | env).stdout) == {"devices": [], "inputs": []}
     with Daemon("--demo", device=None, env=env) as daemon:
         client = daemon.client()
         client.info("demo")

@@ -70,7 +70,9 @@ class Output:
 
     async def available(self) -> list[str]:
         async with self._turn:
-            labels = [device.label for device in await in_thread(devices.fresh_outputs)]
+            found = await in_thread(devices.fresh_outputs)
+            # To another process, our own inputs on JACK look like somewhere to play.
+            labels = [device.label for device in found if not (device.on_jack and device.name == "PortAudio")]
             return list(dict.fromkeys([*labels, self.name, SILENT]))
 
     async def switch(self, wanted: str) -> None:
