@@ -8,6 +8,7 @@ from graingraph.analysis.pipeline import analyze
 from graingraph.analysis.settings import Settings
 from graingraph.files.decode import decode
 from tests.analysis.truth import analysed_melody, scipy_distances, spectra
+from tests.support.outside import librosa
 from tests.support.recordings import needs_recordings, recording, sounds_in
 from tests.support.signals import RATE, drums, noise, tone
 
@@ -28,14 +29,13 @@ def bursts(times, seconds, rate=RATE):
 
 @needs_recordings
 def test_onsets_of_annotated_drums_score_at_least_librosas():
-    from librosa.onset import onset_detect
     from mir_eval.onset import f_measure
 
     ours, librosas = [], []
     for name in sounds_in("drums"):
         sound, analysis = drum_track(name)
         annotated = np.loadtxt(recording(name).with_suffix(".onsets"))
-        theirs = onset_detect(y=sound.samples.mean(axis=1), sr=sound.samplerate, units="time")
+        theirs = librosa().onset.onset_detect(y=sound.samples.mean(axis=1), sr=sound.samplerate, units="time")
         ours.append(f_measure(annotated, analysis.onsets.samples / sound.samplerate, window=0.05)[0])
         librosas.append(f_measure(annotated, theirs, window=0.05)[0])
     assert np.mean(ours) >= np.mean(librosas)

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 from graingraph.analysis.pipeline import analyze
+from tests.support.outside import librosa
 from tests.support.signals import RATE
 
 
@@ -30,10 +31,8 @@ def analysed_melody(seconds):
 
 def librosa_bands(samples, rate=RATE, window=2048, hop=512, bands=64, fmin=20, fmax=16000):
     """Mel magnitudes, shaped (frames, bands)."""
-    from librosa import filters, stft
-
-    weights = filters.mel(sr=rate, n_fft=window, n_mels=bands, fmin=fmin, fmax=fmax)
-    return (weights @ np.abs(stft(samples, n_fft=window, hop_length=hop))).T.astype(np.float64)
+    weights = librosa().filters.mel(sr=rate, n_fft=window, n_mels=bands, fmin=fmin, fmax=fmax)
+    return (weights @ np.abs(librosa().stft(samples, n_fft=window, hop_length=hop))).T.astype(np.float64)
 
 
 def scipy_distances(first, second):

@@ -1,6 +1,5 @@
 """Each step of the timbre map, against a formula or another library."""
 
-import librosa
 import numpy as np
 import pytest
 import soxr
@@ -24,6 +23,7 @@ from graingraph.analysis.timbre.square import fill_square
 from tests.support.timbres import four_timbres
 
 MONO = np.ones(1, np.float32)
+from tests.support.outside import librosa
 
 
 def random():
@@ -59,7 +59,9 @@ def test_mfccs_are_librosas_up_to_the_level():
     noise = np.convolve(random().normal(0, 0.1, 20_000), [1, 0.9, 0.3]).astype(np.float32)
     ours = frame_features(noise[:, None], MONO, 44100, "mfcc", no_progress).values
     bands = {"n_mels": 40, "fmin": 20, "fmax": 10_500, "htk": True}
-    offsets = ours - librosa.feature.mfcc(y=noise, sr=44100, n_mfcc=18, n_fft=1024, hop_length=512, **bands).T
+    offsets = (
+        ours - librosa().feature.mfcc(y=noise, sr=44100, n_mfcc=18, n_fft=1024, hop_length=512, **bands).T
+    )
     assert np.abs(offsets[:, 1:]).max() < 0.05
     assert np.ptp(offsets[:, 0]) < 0.05
 
