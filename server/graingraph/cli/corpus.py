@@ -24,7 +24,7 @@ def corpus(
     """Cluster a folder of sounds, and list the clusters along the shortest route through them.
 
     The keys of --set are features, measures, weights, threshold, mode, cover, cycle, solver,
-    energy_weighting and shrinkage.
+    energy_weighting, shrinkage and local_scaling.
     """
     from graingraph.analysis.corpus.settings import CorpusSettings
     from graingraph.files.corpus import load_corpus
@@ -52,7 +52,7 @@ def corpus(
         return
     found = loaded.clustering
     log.info(
-        "sounds %d, clusters %d, threshold %.3f", len(loaded.paths), len(found.clusters), found.threshold
+        "sounds %d, clusters %d, threshold %.4g", len(loaded.paths), len(found.clusters), found.threshold
     )
     for cluster in found.path:
         print(f"cluster {cluster}")

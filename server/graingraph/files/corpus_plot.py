@@ -1,5 +1,6 @@
 """One picture of a corpus: the histogram of its distances, the network of its sounds, and the routes."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,9 @@ _MOST_LINES, _MOST_NUMBERED, _MOST_LISTED, _NAME_LETTERS = 4000, 80, 28, 34
 def plot_corpus(corpus: Corpus, path: Path) -> None:
     """Write the picture to `path`, as a PNG whatever its name."""
     figure = draw_corpus(corpus)
-    with replacing(path) as temporary:
+    with replacing(path) as temporary, warnings.catch_warnings():
+        # Letters that the font lacks are drawn as boxes, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(temporary, format="png")
 
 
@@ -40,7 +43,7 @@ def draw_corpus(corpus: Corpus) -> Figure:
 def _histogram(axes: Axes, found: Clustering) -> None:
     axes.stairs(found.histogram_counts, found.histogram_edges, fill=True, color=_INK)
     axes.axvline(found.threshold, color=_ACCENT, linestyle="--")
-    axes.set(title=f"Distances, and the threshold at {found.threshold:.3f}", ylabel="Pairs of sounds")
+    axes.set(title=f"Distances, and the threshold at {found.threshold:.4g}", ylabel="Pairs of sounds")
     axes.set_xlim(left=0)
 
 

@@ -12,10 +12,15 @@ from graingraph.analysis.settings import Progress, no_progress
 _BLOCK = 256
 
 
-def all_clusters(distances: Array, threshold: float, progress: Progress = no_progress) -> Array:
-    """Around each sound, those within `threshold`. A cluster that lies inside another is merged with it."""
+def _neighbourhoods(distances: Array, threshold: float) -> Array:
+    """Around each sound, those within `threshold`; the largest first."""
     near = distances <= threshold
-    near = near[np.argsort(-near.sum(axis=1), kind="stable")]
+    return near[np.argsort(-np.count_nonzero(near, axis=1), kind="stable")]
+
+
+def all_clusters(distances: Array, threshold: float, progress: Progress = no_progress) -> Array:
+    """Every sound's neighbourhood, with those that lie inside another merged into it."""
+    near = _neighbourhoods(distances, threshold)
     numbers, kept = near.astype(np.float32), np.ones(len(near), np.bool_)
     for first in range(0, len(near), _BLOCK):
         progress(first / len(near))
@@ -26,9 +31,13 @@ def all_clusters(distances: Array, threshold: float, progress: Progress = no_pro
     return members
 
 
-def fewest_clusters(members: Array) -> Array:
-    """Enough of the clusters to hold every sound: again and again, the one that adds the most."""
-    gains, left, chosen = members.sum(axis=1), np.ones(members.shape[1], np.bool_), []
+def fewest_clusters(distances: Array, threshold: float) -> Array:
+    """Enough of `all_clusters` to hold every sound: again and again, the one that adds the most.
+
+    The larger wins a tie, so a neighbourhood inside another is never taken.
+    """
+    members = _neighbourhoods(distances, threshold)
+    gains, left, chosen = np.count_nonzero(members, axis=1), np.ones(len(distances), np.bool_), []
     while left.any():
         chosen.append(int(gains.argmax()))
         added = members[chosen[-1]] & left

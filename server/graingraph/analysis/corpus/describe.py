@@ -17,7 +17,8 @@ Extractor = Callable[[Array], tuple[dict[str, Array], Array]]
 # Below these shares of the peak, the ends of a sound are cut off, and a frame is a pause.
 _QUIET_END, _PAUSE = 10 ** (-60 / 20), 10 ** (-70 / 10)
 _BLOCK_SAMPLES = 2**17
-_WEIGHT_EXPONENT = 0.25
+# Weights of energy itself would leave little but the loudest frame. Its cube root is about loudness.
+_WEIGHT_EXPONENT = 1 / 3
 
 
 def describe(samples: Floats2D, samplerate: int, progress: Progress = no_progress) -> Descriptors:

@@ -8,6 +8,7 @@ from graingraph.analysis.settings import Progress, no_progress
 
 CEILING = 4  # Deviations at which a Mahalanobis distance counts as 1 (4.1.4).
 _ROUNDING = 1e-6
+_MOST_SCALING = 3
 
 
 def sound_distances(
@@ -24,6 +25,21 @@ def sound_distances(
     np.fill_diagonal(squares, 0)
     distances: Array = np.sqrt(np.minimum(squares, 1, out=squares), out=squares)
     return distances
+
+
+def scale_locally(distances: Array) -> Array:
+    """Stretch distances where sounds crowd and shrink them where they are sparse, so one threshold suits all.
+
+    This is Zelnik-Manor and Perona's (2004) scaling, by the mean distance to a sound's √n nearest.
+    """
+    near = int(np.sqrt(len(distances)))
+    if near < 2:
+        return distances
+    reaches = np.partition(distances, near, axis=1)[:, : near + 1].sum(axis=1) + np.float32(_ROUNDING)
+    scales = np.sqrt(np.clip(reaches / np.median(reaches), 1 / _MOST_SCALING, _MOST_SCALING))
+    scaled: Array = distances / np.outer(scales, scales)
+    scaled /= max(scaled.max(), 1)
+    return scaled
 
 
 def sound_models(descriptors: Descriptors, settings: CorpusSettings) -> Array:

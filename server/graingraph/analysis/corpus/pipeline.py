@@ -5,10 +5,10 @@ import numpy as np
 from graingraph.analysis.corpus import clusters, routes
 from graingraph.analysis.corpus.features import Array, Descriptors
 from graingraph.analysis.corpus.layout import lay_out
-from graingraph.analysis.corpus.measures import CEILING, sound_distances, sound_models
+from graingraph.analysis.corpus.measures import CEILING, scale_locally, sound_distances, sound_models
 from graingraph.analysis.corpus.result import Clustering
 from graingraph.analysis.corpus.settings import CorpusSettings
-from graingraph.analysis.corpus.threshold import automatic_threshold, histogram
+from graingraph.analysis.corpus.threshold import automatic_threshold, histogram, pair_distances
 from graingraph.analysis.settings import Progress, no_progress, stage
 
 
@@ -18,12 +18,15 @@ def cluster_sounds(
     """`descriptors` are those of one sound or more, from `describe.stack`."""
     # Copies count once, so that they bend neither the covariances nor the threshold.
     distinct, originals = _distinct(descriptors)
-    distances = sound_distances(distinct, settings, stage(progress, 0, 0.5))
-    threshold = settings.threshold or automatic_threshold(_pairs(distances))
+    distances = sound_distances(distinct, settings, stage(progress, 0, 0.3))
+    if settings.local_scaling:
+        distances = scale_locally(distances)
     models = sound_models(distinct, settings) / CEILING
-    members = clusters.all_clusters(distances, threshold, stage(progress, 0.5, 0.6))
-    if settings.cover == "fewest":
-        members = clusters.fewest_clusters(members)
+    threshold = settings.threshold or automatic_threshold(distances, models, stage(progress, 0.3, 0.5))
+    if settings.cover == "all":
+        members = clusters.all_clusters(distances, threshold, stage(progress, 0.5, 0.6))
+    else:
+        members = clusters.fewest_clusters(distances, threshold)
     if settings.mode == "neat":
         members = clusters.neat_clusters(members, models)
     members = members[np.argsort(-members[:, originals].sum(axis=1), kind="stable")]
@@ -37,7 +40,7 @@ def cluster_sounds(
     points = lay_out(distances)
     progress(0.9)
     distances = distances[np.ix_(originals, originals)]
-    pairs = _pairs(distances)
+    pairs = pair_distances(distances)
     edges, counts = histogram(pairs)
     return Clustering(
         threshold=threshold,
@@ -64,10 +67,6 @@ def _distinct(descriptors: Descriptors) -> tuple[Descriptors, Array]:
     kept = np.unique(originals, return_index=True)[1]
     distinct = Descriptors(descriptors.series[kept], descriptors.energy[kept], descriptors.statistics[kept])
     return distinct, originals
-
-
-def _pairs(distances: Array) -> Array:
-    return np.concatenate([row[sound + 1 :] for sound, row in enumerate(distances)])
 
 
 def _nearest(distances: Array) -> Array:

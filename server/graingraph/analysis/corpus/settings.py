@@ -17,7 +17,7 @@ _MEANINGS: dict[str, Collection[str]] = {**{name: [name] for name in WIDTHS}, **
 class CorpusSettings:
     """`CORPUS_KEYS` describes the fields. Each holds a value that `parse` takes again."""
 
-    features: str = "mfcc,loudness,centroid,variation,flatness,crest,noisiness"
+    features: str = "all"
     measures: str = "statistics"
     weights: str = ""
     threshold: float = 0.0
@@ -26,7 +26,8 @@ class CorpusSettings:
     cycle: int = 0
     solver: str = "shortest"
     energy_weighting: int = 1
-    shrinkage: float = 0.5
+    shrinkage: float = 0.8
+    local_scaling: int = 1
 
     @classmethod
     def parse(cls, pairs: Iterable[tuple[str, object]]) -> "CorpusSettings":
@@ -151,5 +152,11 @@ CORPUS_KEYS = Table(
         "float",
         CorpusSettings.shrinkage,
         "How far Mahalanobis distances disregard correlations; 0 is the paper's",
+    ),
+    Parameter(
+        "local_scaling",
+        "switch",
+        CorpusSettings.local_scaling,
+        "Judge a distance by how crowded it is around the two sounds; 0 is the paper's",
     ),
 )

@@ -36,7 +36,9 @@ def spectral_descriptors(frames: Array) -> tuple[dict[str, Array], Array]:
     spectra = rfft(frames * window)
     power = spectra.real**2 + spectra.imag**2
     energy = power.sum(axis=1)
-    power += _FLOOR * power.max(axis=1, keepdims=True) + TINY
+    floor = _FLOOR * power.max(axis=1, keepdims=True) + TINY
+    perceptual = _perceptual(power @ bark, floor * bark.sum(axis=0))
+    power += floor
     signs = np.signbit(frames)
     crossings = np.count_nonzero(signs[:, 1:] != signs[:, :-1], axis=1)
     correlation = power @ lags
@@ -46,7 +48,7 @@ def spectral_descriptors(frames: Array) -> tuple[dict[str, Array], Array]:
         "mfcc": dct(10 * np.log10(power @ mel), norm="ortho")[:, 1 : WIDTHS["mfcc"] + 1],
         "variation": _variation(np.sqrt(power)),
     }
-    return found | _perceptual(power @ bark) | _peakiness(power), energy
+    return found | perceptual | _peakiness(power), energy
 
 
 @cache
@@ -64,9 +66,9 @@ def _tables() -> tuple[Array, Array, Array, Array]:
     return window, bark.astype(np.float32), mel_filters(SAMPLERATE, _MEL), lags.astype(np.float32)
 
 
-def _perceptual(bands: Array) -> dict[str, Array]:
+def _perceptual(bands: Array, floor: Array) -> dict[str, Array]:
     """What is measured on the Bark bands. Frequencies are in octaves above 1 Hz."""
-    specific = bands**_LOUDNESS_EXPONENT
+    specific = np.maximum((bands + floor) ** _LOUDNESS_EXPONENT - floor**_LOUDNESS_EXPONENT, 1e-9)
     loudness = specific.sum(axis=1)
     shares = specific / loudness[:, None]
     centroid = shares @ _BARK_OCTAVES
