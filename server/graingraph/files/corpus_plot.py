@@ -35,8 +35,8 @@ def draw_corpus(corpus: Corpus) -> Figure:
     _listing(panels["l"], corpus)
     _network(panels["n"], corpus.clustering)
     _routes(panels["r"], corpus)
-    for square in "nr":
-        panels[square].set(xlim=(0, 1), ylim=(0, 1), aspect="equal", xticks=[], yticks=[])
+    for name in "nr":
+        panels[name].set(box_aspect=1, xticks=[], yticks=[])
     return figure
 
 
@@ -90,4 +90,5 @@ def _routes(axes: Axes, corpus: Corpus) -> None:
     for cluster, (x, y) in enumerate(points if few else []):
         axes.text(x, y, str(cluster), color="white", size=8, weight="bold", ha="center", va="center")
     axes.set_title(f"Clusters ({count:,}), and the routes through them")
+    axes.margins(0.08)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)

@@ -43,6 +43,12 @@ def fewest_clusters(distances: Array, threshold: float) -> Array:
         added = members[chosen[-1]] & left
         gains -= members[:, added].sum(axis=1)
         left &= ~added
+    # Later choices may have made an earlier one needless.
+    holders = members[chosen].sum(axis=0)
+    for cluster in sorted(chosen):
+        if holders[members[cluster]].min() > 1:
+            holders -= members[cluster]
+            chosen.remove(cluster)
     fewest: Array = members[chosen]
     return fewest
 

@@ -7,6 +7,7 @@ from graingraph.analysis.corpus.features import Array
 MARGIN = 0.04
 _LANDMARKS = 300
 _STEPS = 60
+_MOST_STRETCH = 1.5
 
 
 def lay_out(distances: Array) -> Array:
@@ -33,7 +34,8 @@ def lay_out(distances: Array) -> Array:
         points = (points + 3 * goals) / 4
     square = np.column_stack([points.real, points.imag])
     square -= (square.min(axis=0) + square.max(axis=0)) / 2
-    placed: Array = 0.5 + (0.5 - MARGIN) * square / max(np.abs(square).max(), 1e-12)
+    spans = square.max(axis=0)
+    placed: Array = 0.5 + (0.5 - MARGIN) * square / np.maximum(spans, spans.max() / _MOST_STRETCH + 1e-12)
     return placed.astype(np.float32)
 
 

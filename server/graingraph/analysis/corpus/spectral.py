@@ -21,6 +21,7 @@ _BARK_EDGES = np.array([
 _BARK_OCTAVES = np.log2((_BARK_EDGES[:-1] + _BARK_EDGES[1:]) / 2).astype(np.float32)
 _OCTAVE_BINS = np.searchsorted(_HERTZ, [250, 500, 1000, 2000, 4000])
 _LOUDNESS_EXPONENT = 0.23
+_BAND_VARIANCE = 0.01
 _ROLLOFF_SHARE = 0.95
 _MEL = Settings(window=WINDOW, bands=40, fmin=20, fmax=10_500)
 # Without a floor, rounding noise and a codec's gaps would decide a sound's timbre.
@@ -74,7 +75,9 @@ def _perceptual(bands: Array, floor: Array) -> dict[str, Array]:
     centroid = shares @ _BARK_OCTAVES
     offsets = _BARK_OCTAVES - centroid[:, None]
     squares = shares * offsets**2
-    variance = squares.sum(axis=1)
+    # Each band has a width of its own. Without it, a pure tone would have no variance to divide by.
+    variance = squares.sum(axis=1) + _BAND_VARIANCE
+    fourth = (squares * offsets**2).sum(axis=1) + 6 * _BAND_VARIANCE * variance - 3 * _BAND_VARIANCE**2
     rising = bands.cumsum(axis=1)
     envelope = (shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]) / 3
     steps = 1 / np.arange(1, shares.shape[1], dtype=np.float32)
@@ -85,7 +88,7 @@ def _perceptual(bands: Array, floor: Array) -> dict[str, Array]:
         "centroid": centroid,
         "spread": np.sqrt(variance),
         "skewness": (squares * offsets).sum(axis=1) / variance**1.5,
-        "kurtosis": np.log2((squares * offsets**2).sum(axis=1) / variance**2),
+        "kurtosis": np.log2(fourth / variance**2),
         "decrease": (shares[:, 1:] - shares[:, :1]) @ steps / shares[:, 1:].sum(axis=1),
         "rolloff": _BARK_OCTAVES[(rising >= _ROLLOFF_SHARE * rising[:, -1:]).argmax(axis=1)],
         "spectral_deviation": np.abs(shares[:, 1:-1] - envelope).sum(axis=1),

@@ -10,6 +10,7 @@ from graingraph.arrays import Doubles, Floats, Longs
 # Eq. 7 has no bound when nearly all distances are equal.
 MOST_BINS = 1000
 _CANDIDATES, _LEAST_SHARE = 20, 0.005
+_AS_GOOD = 0.02
 _LINKS, _MUCH_FARTHER = 3, 1.5
 
 
@@ -46,7 +47,8 @@ def automatic_threshold(distances: Array, models: Array, progress: Progress = no
         homes = neat_clusters(fewest_clusters(distances, threshold), models).argmax(axis=0)[ends]
         by_chance = ((np.bincount(homes.ravel()) / homes.size) ** 2).sum()
         scores.append(np.mean(homes[0] == homes[1]) - by_chance)
-    return thresholds[int(np.argmax(scores))]
+    # Where several are about as good, the smallest gives the purest clusters.
+    return float(np.array(thresholds)[np.array(scores) >= max(scores) - _AS_GOOD].min())
 
 
 def _links(distances: Array) -> Array:
