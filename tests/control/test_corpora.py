@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import time
 from itertools import combinations
 
 import numpy as np
@@ -151,6 +152,18 @@ def test_stopped_or_killed_workers_and_deleted_files_go_unheard(daemon, loaded, 
         min(workers, key=lambda worker: worker.memory_info().rss).kill()  # The one that only decodes.
         wait_until(lambda: "goes on without a sound: there is no file" in daemon.log)
         wait_until(lambda: {sound // 3 for sound, _ in next_sounds(loaded, 20)} == {1})
+    assert_unbroken(take)
+
+
+def test_a_timed_seek_or_a_restored_scene_leaves_no_gap(daemon, loaded, tmp_path):
+    loaded.request("/voice/t/new", "tour", "c", "dwell", 0.3)
+    loaded.request("/server/save", tmp_path / "set.json")
+    daemon.listen(0.05, skip=0)
+    with daemon.recording() as take:
+        loaded.send_bundle([("/voice/t/seek", 1)], time.time() + 0.15)
+        take.wait(0.3)
+        loaded.request("/server/restore", tmp_path / "set.json")
+        take.wait(0.2)
     assert_unbroken(take)
 
 

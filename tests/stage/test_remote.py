@@ -143,6 +143,17 @@ def test_a_remote_peer_exports_a_loop_only_as_a_new_file_in_the_output_folder(pe
             remote.request("/voice/l/export", path)
 
 
+def test_a_remote_peer_tours_only_media_and_exports_only_new_files(peers, folders):
+    _, remote = peers
+    remote.request("/corpus/c/load", ".")
+    assert remote.pages("/corpus/c/sounds") == [str(folders / "media/tone.wav")]
+    remote.request("/corpus/c/export", "network.gexf")
+    for verb, path in (("load", "../private"), ("export", "network.gexf"), ("export", "door/new.json")):
+        with pytest.raises(Denied):
+            remote.request(f"/corpus/c/{verb}", path)
+    assert (folders / "out/network.gexf").is_file()
+
+
 @pytest.mark.parametrize("message", [("/server/quit",), ("/server/qui?",), ("/server/device", "null")])
 def test_a_remote_peer_cannot_quit_or_take_the_sound_away(peers, message):
     with pytest.raises(Denied):

@@ -1,5 +1,6 @@
 """The tour, rendered offline, on folders of sines whose clusters the tests lay down."""
 
+from collections import Counter
 from itertools import groupby, pairwise
 from types import SimpleNamespace
 
@@ -192,8 +193,24 @@ def test_without_new_sounds_it_repeats_its_last_and_then_goes_on(sines):
     parts.append(studio.render(1.5))
     assert_unbroken(np.concatenate(parts))
     late = order_in(parts[1][-2 * RATE :])
-    assert len(late) > 2 and set(late) <= set(CLUSTERS[1])
+    assert len(late) > 2
+    assert set(late) <= set(CLUSTERS[1])
     assert {7, 8} & set(order_in(parts[2]))
+
+
+def test_slow_parts_arrive_while_a_parameter_glides(sines):
+    asked = Counter()
+
+    def slowly(part):
+        asked[part] += 1
+        return read_excerpt(part) if asked[part] > 10 else None
+
+    studio, voice = tour(corpus_of(sines.paths), fetch=slowly)
+    parts = []
+    for step in range(100):
+        voice.update({"sound_duration": 0.05 * 1.2 ** (step % 12)})
+        parts.append(studio.render(0.02))
+    assert len(set(order_in(np.concatenate(parts)[RATE // 4 :]))) > 6
 
 
 def test_deleted_sounds_and_clusters_are_passed_over(sines):

@@ -69,10 +69,10 @@ class Dispatcher:
                 server.voices.advance_glides()
                 server.announcer.movements()
                 server.voices.drop_faded()
-                server.voices.tend()
-                server.fetcher.sweep()
                 self.commit()
                 server.announcer.changes()
+                server.voices.tend()
+                server.fetcher.sweep()
             except Exception:
                 log.exception("an error in the server's timer; please report this")
             await asyncio.sleep(TICK_SECONDS)

@@ -11,7 +11,8 @@ from graingraph.errors import Failure, OverLimit, Unreadable, quoted
 from graingraph.files.excerpts import Excerpt, Part, read_excerpt, warm_up
 
 _PATIENCE_SECONDS = 20.0
-_RETRY_SECONDS = 2.0
+# A file that has failed is left alone this long, and for a multiple of the time that it wasted.
+_RETRY_SECONDS, _RETRY_FACTOR = 2.0, 5
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,7 @@ class Fetcher:
         self._jobs: Jobs | None = None
         self._open: dict[Part, Job] = {}
         self._asked: set[Part] = set()
-        self._failed: dict[Path, float] = {}
+        self._retries: dict[Path, float] = {}
 
     def start(self) -> Jobs:
         """A server without corpora has no such worker."""
@@ -32,8 +33,8 @@ class Fetcher:
         return self._jobs
 
     def fetch(self, part: Part) -> Excerpt | None:
-        """None while it is on its way. A file that has failed is left alone for a while."""
-        if part.path in self._failed and time.monotonic() < self._failed[part.path] + _RETRY_SECONDS:
+        """None while it is on its way."""
+        if time.monotonic() < self._retries.get(part.path, 0):
             raise Unreadable(f"{quoted(part.path)} could not be read just now")
         self._asked.add(part)
         if part not in self._open:
@@ -49,12 +50,13 @@ class Fetcher:
                 return None
             self.start().cancel(job, Failure(f"{quoted(part.path)} takes too long to read; check its disk"))
         if error := job.result.exception():
-            if part.path not in self._failed:
+            if part.path not in self._retries:
                 log.warning("a tour goes on without a sound: %s", error)
-            self._failed[part.path] = time.monotonic()
+            now = time.monotonic()
+            self._retries[part.path] = now + _RETRY_SECONDS + _RETRY_FACTOR * (now - job.submitted)
             del self._open[part]
             raise error
-        self._failed.pop(part.path, None)
+        self._retries.pop(part.path, None)
         excerpt: Excerpt = job.result.result()
         return excerpt
 

@@ -89,7 +89,7 @@ def _cut(sound: Sound, powers: Doubles, part: Part, offset: float) -> Excerpt:
     start = first * size + int(np.argmax(sound.samples[first * size :][:size].any(axis=1)))
     audible = np.flatnonzero(powers[: -(-(start + wanted) // size)] >= powers.max() * _PADDING)
     samples = sound.samples[start : min(start + wanted, (int(audible[-1]) + 1) * size)]
-    samples = samples[: len(samples) - int(np.argmax(samples.any(axis=1)[::-1]))]
+    samples = samples[: len(samples) - int(np.argmax(samples[::-1].any(axis=1)))]
 
     attack = round(_ATTACK_SECONDS / _BLOCK_SECONDS)
     head, rest = powers[first:][:attack], powers[first + attack :][: 4 * attack]

@@ -1,5 +1,6 @@
 """Control's side of a visit: which of a cluster's sounds come next, and keeping those in memory."""
 
+import math
 import random
 from collections import deque
 from collections.abc import Iterator
@@ -56,7 +57,7 @@ class Stay:
         self.clips: deque[tuple[Clip, Excerpt]] = deque()
         self.onward: Stay | None = None
         self.waiting = False  # for a clip that is on its way
-        self._supplied = 0
+        self._supplied, self._asked = 0, 0.0
         self._plan(step, pivot, avoided)
 
     def following(self) -> "Stay":
@@ -75,8 +76,10 @@ class Stay:
         self.waiting, tries = False, 0
         while (ahead < least or seconds > 0) and ahead < _MOST_AHEAD and tries < _TRIES:
             turn = turn_seconds(pace.dwell, pace.sound_duration, self.visit.size)
+            # What has been asked for stands, or nothing would arrive while a parameter glides.
+            self._asked = self._asked or _rounded_up(turn + min(pace.overlap, turn) + _SPARE_SECONDS)
             try:
-                excerpt = library.excerpt(*self._wanted, turn + min(pace.overlap, turn) + _SPARE_SECONDS)
+                excerpt = library.excerpt(*self._wanted, self._asked)
             except Failure:
                 tries += 1
                 self._pass_over()
@@ -103,13 +106,16 @@ class Stay:
         first = first if pivot is None else [pivot, *first]
         self.step, self.visit.cluster, self.visit.size = step, route.cluster_at(step), len(first)
         self._untried, self._sounds = set(sounds), _rounds(first, sounds, chance)
-        self._wanted = next(self._sounds)
+        self._want_next()
+
+    def _want_next(self) -> None:
+        self._wanted, self._asked = next(self._sounds), 0.0
 
     def _pass_over(self) -> None:
         """A visit none of whose sounds can be read becomes the next one."""
         self._untried.discard(self._wanted[0])
         if self._supplied or self._untried or not self.course.moves:
-            self._wanted = next(self._sounds)
+            self._want_next()
         else:
             self._plan(self.step + 1, None, -1)
 
@@ -121,7 +127,12 @@ class Stay:
         self.visit.clips[self._supplied % len(self.visit.clips)] = clip.address
         self._supplied += 1
         release(self.visit.supplied, self._supplied)
-        self._wanted = next(self._sounds)
+        self._want_next()
+
+
+def _rounded_up(seconds: float) -> float:
+    """To one of a few lengths, so that small changes of pace ask for the same parts."""
+    return float(2 ** (math.ceil(4 * math.log2(seconds)) / 4))
 
 
 def _lasts(excerpt: Excerpt, turn: float, pace: Pace) -> float:
