@@ -4,69 +4,61 @@ import asyncio
 import contextlib
 import ipaddress
 import logging
+from collections.abc import AsyncIterator
 from functools import partial
 
 import ifaddr
 from zeroconf import IPVersion, ServiceInfo, Zeroconf
 
 from graingraph.osc import DEFAULT_PORT
-from graingraph.threads import Lane
+from graingraph.threads import in_thread
 from graingraph.web.names import advertised_name, machine, page_address
 
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 
 _SERVICES = ("_oscjson._tcp.local.", "_osc._udp.local.")
 _LOOK_SECONDS = 3.0
-_GOODBYE_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
 
 async def advertise(bound: Address, port: int) -> None:
     """Until cancelled. It follows the machine's addresses, since a laptop often joins the network later."""
-    lane, advertiser = Lane("discovery"), _Advertiser(bound, port)
+    look = partial(_reachable, bound)
+    while True:
+        addresses = await in_thread(look)
+        async with _advertised(addresses, port) if addresses else contextlib.nullcontext():
+            while await in_thread(look) == addresses:
+                await asyncio.sleep(_LOOK_SECONDS)
+
+
+@contextlib.asynccontextmanager
+async def _advertised(addresses: list[str], port: int) -> AsyncIterator[None]:
+    pages = " or ".join(page_address(address, port) for address in addresses)
+    log.info("on another machine, the page is at %s", pages)
+    version = IPVersion.All if any(":" in address for address in addresses) else IPVersion.V4Only
+    zeroconf = await in_thread(partial(Zeroconf, interfaces=addresses, ip_version=version))
     try:
-        while True:
-            await lane.run(advertiser.refresh)
-            await asyncio.sleep(_LOOK_SECONDS)
-    finally:
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(lane.run(advertiser.withdraw), _GOODBYE_SECONDS)
-
-
-class _Advertiser:
-    def __init__(self, bound: Address, port: int) -> None:
-        self._bound, self._port = bound, port
-        self._addresses: list[str] = []
-        self._zeroconf: Zeroconf | None = None
-
-    def refresh(self) -> None:
-        addresses = _reachable(self._bound)
-        if addresses == self._addresses:
-            return
-        self.withdraw()
-        self._addresses = addresses
-        if not addresses:
-            return
-        pages = " or ".join(page_address(address, self._port) for address in addresses)
-        log.info("on another machine, the page is at %s", pages)
-        version = IPVersion.V4Only if self._bound.version == 4 else IPVersion.All
-        self._zeroconf = Zeroconf(interfaces=addresses, ip_version=version)
-        name = f"graingraph on {machine()}" + f" {self._port}" * (self._port != DEFAULT_PORT)
-        describe = partial(
-            ServiceInfo,
-            port=self._port,
-            properties={"txtvers": "1"},
-            server=f"{advertised_name()}.",
-            parsed_addresses=addresses,
+        assert zeroconf.loop
+        await asyncio.wrap_future(
+            asyncio.run_coroutine_threadsafe(_register(zeroconf, addresses, port), zeroconf.loop)
         )
-        for service in _SERVICES:
-            self._zeroconf.register_service(describe(service, f"{name}.{service}"), allow_name_change=True)
+        yield
+    finally:
+        await in_thread(zeroconf.close)  # It says goodbye.
 
-    def withdraw(self) -> None:
-        if self._zeroconf:
-            self._zeroconf.close()
-        self._zeroconf = None
+
+async def _register(zeroconf: Zeroconf, addresses: list[str], port: int) -> None:
+    name = f"graingraph on {machine()}" + f" {port}" * (port != DEFAULT_PORT)
+    describe = partial(
+        ServiceInfo,
+        port=port,
+        properties={"txtvers": "1"},
+        server=f"{advertised_name()}.",
+        parsed_addresses=addresses,
+    )
+    services = [describe(service, f"{name}.{service}") for service in _SERVICES]
+    await asyncio.gather(*(zeroconf.async_register_service(s, allow_name_change=True) for s in services))
 
 
 def _reachable(bound: Address) -> list[str]:

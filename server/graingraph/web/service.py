@@ -32,7 +32,9 @@ class Web:
 
     async def serve(self) -> None:
         """Until cancelled. Whatever fails here, the daemon plays on."""
-        await asyncio.gather(self._answer(), self._advertise())
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self._answer())
+            group.create_task(self._advertise())
 
     async def _answer(self) -> None:
         try:

@@ -125,6 +125,8 @@ class Sockets:
         self._tick()
         socket = Socket(connection, self._udp, self._dispatcher)
         self._open.append(socket)
+        if self._ticking is None:
+            self._keep_ticking()
         try:
             await response.prepare(request)
             await self._converse(socket, response)
@@ -202,7 +204,7 @@ class Sockets:
                 socket.send(socket.peer, self._tree.typed(message))
 
     def _tick(self) -> None:
-        """Tell every socket how the tree has changed, now and for as long as one is open."""
+        """Tell every socket how the tree has changed."""
         before, self._shapes = self._shapes, self._tree.shapes()
         if self._open and before != self._shapes:
             for command, path in _differences(before, self._shapes):
@@ -210,11 +212,12 @@ class Sockets:
                     socket.put(json.dumps({"COMMAND": command, "DATA": path}))
         for socket in self._open:
             socket.check_pace()
-        if self._ticking:
-            self._ticking.cancel()
-        self._ticking = asyncio.get_running_loop().call_later(
-            _TICK_SECONDS, lambda: self._open and self._tick()
-        )
+
+    def _keep_ticking(self) -> None:
+        self._ticking = None
+        if self._open:
+            self._tick()
+            self._ticking = asyncio.get_running_loop().call_later(_TICK_SECONDS, self._keep_ticking)
 
 
 def _differences(before: dict[str, object], after: dict[str, object]) -> list[tuple[str, str]]:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
+from graingraph.analysis.corpus.settings import CORPUS_KEYS
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.control.commands.voice import commands_of, parameters_of
@@ -12,7 +13,7 @@ from graingraph.voices import KINDS
 from graingraph.voices.base import Voice
 
 # The keys of the command that makes each noun.
-KEYS = {"buffer": LOAD_KEYS, "map": MAP_KEYS}
+KEYS = {"buffer": LOAD_KEYS, "map": MAP_KEYS, "corpus": CORPUS_KEYS}
 
 
 @cache
