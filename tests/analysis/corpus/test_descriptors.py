@@ -75,7 +75,9 @@ def test_a_sine_has_the_temporal_and_spectral_values_of_its_frequency():
 
 
 def test_noise_is_flatter_wider_and_more_changing_than_a_tone():
-    hiss, note = (described(sound).statistics[0, :, 0] for sound in (noise(0.5), sines([1500]) + noise(0.5) / 1000))
+    hiss, note = (
+        described(sound).statistics[0, :, 0] for sound in (noise(0.5), sines([1500]) + noise(0.5) / 1000)
+    )
     # A periodogram of noise is exponentially distributed, so its mean logarithm is Euler's constant too low.
     assert hiss[ROWS["flatness"]][3] == pytest.approx(-10 * np.log10(np.e) * np.euler_gamma, abs=0.3)
     for name in ("spread", "loudness", "loudness_spread", "variation", "noisiness"):

@@ -23,7 +23,6 @@ from graingraph.analysis.timbre.square import fill_square
 from tests.support.timbres import four_timbres
 
 MONO = np.ones(1, np.float32)
-from tests.support.outside import librosa
 
 
 def random():
