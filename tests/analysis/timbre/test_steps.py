@@ -20,6 +20,7 @@ from graingraph.analysis.timbre.pipeline import build_map
 from graingraph.analysis.timbre.repulsion import repel, tree_for
 from graingraph.analysis.timbre.settings import MapSettings
 from graingraph.analysis.timbre.square import fill_square
+from tests.support.outside import librosa
 from tests.support.timbres import four_timbres
 
 MONO = np.ones(1, np.float32)
