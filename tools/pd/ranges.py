@@ -19,6 +19,10 @@ _PLAYABLE = {
     "attack": (0, 1),
     "decay": (0, 1),
     "release": (0, 4),
+    "cluster": (-1, 30),
+    "dwell": (0, 20),
+    "overlap": (0, 4),
+    "sound_duration": (0, 10),
 }
 # The arguments of events that are places in the recording, 0–1.
 POSITIONS = {"position", "start", "end", "from", "to"}
