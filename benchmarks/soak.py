@@ -41,6 +41,10 @@ class Performer:
             self.load: 12,
             self.free_buffer: 2,
             self.change_map: 6,
+            self.change_corpus: 4,
+            self.take_input: 3,
+            self.save_scene: 2,
+            self.glide: 100,
             self.gesture: 100,
             self.bad_file: 4,
             self.bad_packet: 60,
@@ -61,7 +65,7 @@ class Performer:
 
     def clear(self) -> None:
         time.sleep(0.5)
-        for address in ("/voice/v*/free", "/map/*/free", "/buffer/b*/free"):
+        for address in ("/voice/v*/free", "/map/*/free", "/corpus/*/free", "/buffer/b*/free"):
             self.client.send(address)
         self.client.request("/server/sync", 0)
         time.sleep(2)
@@ -106,6 +110,20 @@ class Performer:
             f"/map/{self.buffer()}/{self.chance.choice(['new', 'new', 'add', 'remove'])}", self.buffer()
         )
 
+    def change_corpus(self) -> None:
+        load = "load", recordings(self.chance.choice(["textures", "drums"]))[0].parent
+        verb, *arguments = self.chance.choice([load, ("set", "threshold", self.chance.uniform(0, 0.4))])
+        self.client.send(f"/corpus/{self.buffer()}/{verb}", *arguments)
+
+    def take_input(self) -> None:
+        self.client.send(f"/buffer/{self.buffer()}/record", self.chance.choice([-20, -1, 2]))
+
+    def save_scene(self) -> None:
+        self.client.send("/server/save", "scene.json")
+
+    def glide(self) -> None:
+        self.client.send(*self.setting(), self.chance.uniform(0, 3))
+
     def gesture(self) -> None:
         touch = "touch", self.chance.randrange(12), *(self.chance.choice([0, 0.3, 1]) for _ in range(3))
         verb, *arguments = self.chance.choice([touch, ("trigger", 0.5), ("seek", self.chance.random())])
@@ -137,7 +155,8 @@ class Performer:
 
 
 def main(minutes: float = 30) -> None:
-    with Jack(RATE, 256, channels=3) as jack, Daemon("--channels", 3, device="jack", env=jack.env) as daemon:
+    flags = "--channels", 3, "--inputs", 1
+    with Jack(RATE, 256, channels=3) as jack, Daemon(*flags, device="jack", env=jack.env) as daemon:
         client, performer, take = daemon.client(), Performer(daemon, jack), daemon.folder / "soak.wav"
         soundfile.write(daemon.folder / "tone.wav", tone(HERTZ), RATE, "FLOAT")
         client.request("/buffer/reference/load", "tone.wav")

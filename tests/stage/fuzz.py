@@ -36,11 +36,15 @@ SEEDS = [
     Message("/v*/[a-w]/g?in", (0.5,)),
     Message("/voice/e/touch", (1, 0.5, 0.5, 1)),
     Message("/server/subscribe", (9000,)),
+    Message("/corpus/b/load", (".", "features", "mfcc,chroma", "weights", "mfcc:2")),
+    Message("/voice/t/new", ("tour", "b", "dwell", 1)),
+    Message("/voice/v/set", ("gain", 0, "glide", 2)),
+    Message("/buffer/b/waveform", (10, 0, 1)),
     *(Message(f"/voice/v/{name}", (0.5,)) for name in PARAMETERS),
     *(
         Message(f"/{owner}/{verb}", (1,))
         for verb in VERBS
-        for owner in ("server", "buffer/b", "map/b", "voice/v", "voice/e")
+        for owner in ("server", "buffer/b", "map/b", "corpus/b", "voice/v", "voice/e")
     ),
 ]
 

@@ -154,6 +154,37 @@ def test_a_remote_peer_tours_only_media_and_exports_only_new_files(peers, folder
     assert (folders / "out/network.gexf").is_file()
 
 
+def test_a_remote_peer_saves_only_new_scenes_and_takes_and_restores_only_from_media(peers, folders):
+    local, remote = peers
+    local.request("/voice/*/free")
+    local.request("/corpus/*/free")
+    remote.request("/buffer/b/load", "tone.wav")
+    remote.request("/server/save", "set.json")
+    remote.request("/buffer/b/write", "copy.wav")
+    assert soundfile.info(folders / "out/copy.wav").duration == 3
+    for address, path in (
+        ("/server/save", "set.json"),
+        ("/server/save", "door/set.json"),
+        ("/server/save", "set.sh"),
+        ("/buffer/b/write", "copy.wav"),
+        ("/buffer/b/write", "door/new.wav"),
+        ("/server/restore", folders / "out/set.json"),
+    ):
+        with pytest.raises(Denied):
+            remote.request(address, path)
+
+
+def test_a_scene_does_not_let_a_remote_peer_play_what_lies_outside_media(peers, folders):
+    local, remote = peers
+    local.request("/buffer/b/load", folders / "private/secret.wav")
+    local.request("/server/save", folders / "media/sly.json")
+    local.request("/buffer/b/free")
+    remote.send("/server/restore", "sly.json")
+    with pytest.raises(Denied):
+        remote.sync()
+    assert "b" not in local.pages("/server/list")
+
+
 @pytest.mark.parametrize("message", [("/server/quit",), ("/server/qui?",), ("/server/device", "null")])
 def test_a_remote_peer_cannot_quit_or_take_the_sound_away(peers, message):
     with pytest.raises(Denied):

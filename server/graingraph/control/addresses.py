@@ -44,8 +44,11 @@ def resolve(state: Server, address: str) -> tuple[list[Target], Command]:
         raise _unknown_verb(nouns[0], parts[-1]) if nouns else _wrong_shape(address)
     targets = []
     for noun, found in commands.items():
-        names = state.voices if noun == "voice" else state.sources(noun)
-        for name in [""] if noun == "server" else matching(parts[1], names):
+        if noun == "server":
+            names = [""]
+        else:
+            names = matching(parts[1], state.voices if noun == "voice" else state.sources(noun))
+        for name in names:
             own = voice.commands_of(state.voices[name].kind) if noun == "voice" else NOUNS[noun]
             targets += [Target(noun, name, own[verb]) for verb in found if verb in own]
     if not targets and parts[1] != "*":

@@ -67,7 +67,8 @@ def _network(axes: Axes, found: Clustering) -> None:
     lines = [points[list(pair)] for pair in near[:_MOST_LINES]]
     axes.add_collection(LineCollection(lines, colors=_FAINT, linewidths=0.5, zorder=1))
     area = float(np.clip(9000 / len(points), 5, 70))
-    axes.scatter(*points.T, s=area, c=[colour(home) for home in home_clusters(found)], linewidths=0, zorder=2)
+    colours = [colour(home) for home in home_clusters(found)]
+    axes.scatter(points[:, 0], points[:, 1], s=area, c=colours, linewidths=0, zorder=2)
     axes.set_title(f"Sounds ({len(points):,}), with links below the threshold")
 
 
@@ -86,7 +87,8 @@ def _routes(axes: Axes, corpus: Corpus) -> None:
         axes.add_collection(LineCollection(lines, colors=shade, linewidths=width, label=label, zorder=1))
     shares = np.array([len(sounds) for sounds in found.clusters]) / len(found.clusters[0])
     areas = 170 + 500 * shares if few else 6 + 40 * shares
-    axes.scatter(*points.T, s=areas, c=[colour(cluster) for cluster in range(count)], edgecolors="white")
+    colours = [colour(cluster) for cluster in range(count)]
+    axes.scatter(points[:, 0], points[:, 1], s=areas, c=colours, edgecolors="white")
     for cluster, (x, y) in enumerate(points if few else []):
         axes.text(x, y, str(cluster), color="white", size=8, weight="bold", ha="center", va="center")
     axes.set_title(f"Clusters ({count:,}), and the routes through them")

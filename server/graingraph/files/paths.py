@@ -34,13 +34,15 @@ def find_file(text: str, media: Sequence[Path] = (), *, confined: bool = False) 
     folders = list(media) if confined else [*media, Path()]
     missing: list[Path] = []
     for spelling in _spellings(text):
-        for place in [spelling] if spelling.is_absolute() else [folder / spelling for folder in folders]:
-            path = _resolved_under(place, media) if confined else _resolved(place)
-            if path is None:
-                continue
+        places = [spelling] if spelling.is_absolute() else [folder / spelling for folder in folders]
+        tried = [_resolved_under(place, media) if confined else _resolved(place) for place in places]
+        paths = [path for path in tried if path is not None]
+        for path in paths:
             if _exists(path):
                 return path
-            missing.append(path)
+        # A name that leads out of one folder is denied, although another folder merely lacks it.
+        if not confined or len(paths) == len(tried):
+            missing += paths
     if confined and not missing:
         raise Denied("a remote peer may read only under the server's --media folders; name a file there")
     raise _not_found(text, missing, media if confined else None)

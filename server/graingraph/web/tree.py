@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from graingraph.control.addresses import NOUNS
-from graingraph.control.commands.server import GAIN
 from graingraph.control.commands.voice import commands_of
+from graingraph.control.master import GAIN
 from graingraph.control.messages import Message
 from graingraph.control.request import Command
 from graingraph.control.server import Server
-from graingraph.control.slots import Slot
+from graingraph.control.slot import Slot
 from graingraph.errors import NotFound, quoted
 from graingraph.parameters import Parameter, Value
 from graingraph.voices import KINDS

@@ -3,7 +3,6 @@
 import contextlib
 import filecmp
 import itertools
-import os
 import re
 import secrets
 import shutil
@@ -13,11 +12,10 @@ from collections.abc import AsyncIterator, Iterator
 from functools import partial
 from pathlib import Path
 
-import platformdirs
-
 from graingraph import limits
 from graingraph.errors import BadArgument, Denied, OverLimit, quoted
 from graingraph.files.atomic import write_failure
+from graingraph.files.places import data_folder
 from graingraph.threads import Lane
 from graingraph.web.names import remote_uploads
 
@@ -35,11 +33,6 @@ class TooLarge(OverLimit):
 
 class NoRoom(OverLimit):
     """The folder or the disk is full."""
-
-
-def local_folder() -> Path:
-    data = os.environ.get("GRAINGRAPH_DATA") or platformdirs.user_data_path("graingraph", appauthor=False)
-    return Path(data).expanduser().absolute() / "uploads"
 
 
 def harmless(name: str) -> str:
@@ -90,7 +83,7 @@ class Uploads:
                 "put it in a --media folder, and load it from there"
             )
         return (
-            remote_uploads(self._output_dir) if remote and self._output_dir else local_folder()
+            remote_uploads(self._output_dir) if remote and self._output_dir else data_folder() / "uploads"
         ) / harmless(name)
 
     def _begin(self, part: Path, size: int) -> None:

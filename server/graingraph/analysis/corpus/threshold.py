@@ -10,7 +10,7 @@ from graingraph.arrays import Doubles, Floats, Longs
 # Eq. 7 has no bound when nearly all distances are equal.
 MOST_BINS = 1000
 _CANDIDATES, _LEAST_SHARE = 20, 0.005
-_AS_GOOD = 0.02
+_AS_GOOD = 0.01
 _LINKS, _MUCH_FARTHER = 3, 1.5
 
 
@@ -47,8 +47,8 @@ def automatic_threshold(distances: Array, models: Array, progress: Progress = no
         homes = neat_clusters(fewest_clusters(distances, threshold), models).argmax(axis=0)[ends]
         by_chance = ((np.bincount(homes.ravel()) / homes.size) ** 2).sum()
         scores.append(np.mean(homes[0] == homes[1]) - by_chance)
-    # Where several are about as good, the smallest gives the purest clusters.
-    return float(np.array(thresholds)[np.array(scores) >= max(scores) - _AS_GOOD].min())
+    # Where several are about as good, the first is the gap, or else the smallest, with the purest clusters.
+    return thresholds[int(np.argmax(np.array(scores) >= max(scores) - _AS_GOOD))]
 
 
 def _links(distances: Array) -> Array:
