@@ -4,6 +4,8 @@ It needs atheris: `python -m tests.stage.fuzz -max_total_time=300`. Findings bel
 """
 
 import asyncio
+import gc
+import inspect
 import logging
 import os
 import sys
@@ -13,19 +15,18 @@ from pathlib import Path
 import atheris
 import soundfile
 
-with atheris.instrument_imports(include=["graingraph.osc", "graingraph.control", "graingraph.parameters"]):
-    from graingraph.control.dispatch import Dispatcher
-    from graingraph.control.jobs import Jobs
-    from graingraph.control.messages import Message, Peer
-    from graingraph.control.server import Server
-    from graingraph.osc import codec
-
+from graingraph.control.dispatch import Dispatcher
+from graingraph.control.jobs import Jobs
+from graingraph.control.messages import Message, Peer
+from graingraph.control.server import Server
 from graingraph.engine.core import Engine
 from graingraph.errors import Failure
+from graingraph.osc import codec
 from graingraph.output.switch import Output
 from tests.support.packets import PARAMETERS, VERBS
 from tests.support.signals import RATE, tone
 
+INSTRUMENTED = ("graingraph.osc", "graingraph.control", "graingraph.parameters")
 SEEDS = [
     Message("/buffer/b/load", ("tone.wav",)),
     Message("/voice/v/new", ("granulator", "b", "gain", 0.5)),
@@ -43,7 +44,7 @@ SEEDS = [
     *(Message(f"/voice/v/{name}", (0.5,)) for name in PARAMETERS),
     *(
         Message(f"/{owner}/{verb}", (1,))
-        for verb in VERBS
+        for verb in (*VERBS, "record", "save", "write", "export")
         for owner in ("server", "buffer/b", "map/b", "corpus/b", "voice/v", "voice/e")
     ),
 ]
@@ -73,7 +74,15 @@ async def build(folder):
     )
 
 
+def instrument():
+    """Function by function: atheris's import hook takes a whole package, and numba cannot compile that."""
+    for function in filter(inspect.isfunction, gc.get_objects()):
+        if (function.__module__ or "").startswith(INSTRUMENTED):
+            atheris.instrument_func(function)
+
+
 def main():
+    instrument()
     folder, checker, runner = Path(tempfile.mkdtemp(prefix="graingraph-fuzz-")), Checker(), asyncio.Runner()
     os.environ["GRAINGRAPH_CACHE"] = str(folder / "cache")
     logging.basicConfig(handlers=[checker])

@@ -10,7 +10,7 @@ from graingraph.osc import codec
 from graingraph.voices import KINDS
 
 # A test that sends whatever comes must not end the server, move its replies or write files.
-UNSAFE = {"quit", "subscribe", "record", "device", "devices"}
+UNSAFE = {"quit", "subscribe", "record", "device", "devices", "save", "write", "export"}
 PARAMETERS = sorted({parameter.name for kind in KINDS.values() for parameter in kind.parameters} | {"query"})
 VERBS = sorted({verb for commands in NOUNS.values() for verb in commands} - UNSAFE)
 
