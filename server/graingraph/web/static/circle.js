@@ -131,7 +131,7 @@ export function startCircle() {
       const within = (sample ?? []).filter(([, , distance, step]) => distance <= most && step <= tolerance);
       paintRing(pen, shape, sound);
       paintLinks(pen, shape, within);
-      setText(byId("link-count"), sample ? `${counted(within.length, "link")} shown` : "");
+      setText(byId("link-count"), sample ? counted(within.length, "link") : "");
     });
     surface.paintLive((pen) => sound && paintVoices(pen, shape, buffer, now));
   });

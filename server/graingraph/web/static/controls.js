@@ -1,7 +1,7 @@
 // A control for any row of a parameter table.
 //
 // A binding has the `parameter`, `get()` and `set(values)`. It may have `address()`, that of the
-// parameter's owner, and `choices()`.
+// parameter's owner, `choices()`, and `most()`, the highest value that is of any use now.
 
 import { button, byId, copy, element, setAttribute, setText } from "./dom.js";
 import { clamp, counted, number } from "./format.js";
@@ -31,21 +31,22 @@ export function addressLabel(name, ownerOf) {
   };
 }
 
-function numeric({ parameter, get, set }) {
-  const { name, type, low, high, unit } = parameter;
-  const scale = scaleOf(parameter);
+/** A slider that ends at `most`. Whole numbers get a step each, if they are few. */
+function travel(parameter, most = parameter.high) {
+  const { type, low } = parameter;
+  const high = clamp(most, low + Number(type === "int"), parameter.high);
   const stepped = type === "int" && high - low <= 100;
-  const steps = stepped ? high - low : SLIDER_STEPS;
+  return { scale: scaleOf({ ...parameter, high }), stepped, steps: stepped ? high - low : SLIDER_STEPS };
+}
+
+function numeric({ parameter, get, set, most }) {
+  const { name, type, low, high, unit } = parameter;
+  let { scale, stepped, steps } = travel(parameter);
   const tidy = (value) => clamp(type === "int" ? Math.round(value) : value, low, high);
   const slide = (step) => set([tidy(Number(scale.toValue(clamp(step / steps)).toPrecision(4)))]);
   const text = (value) => (type === "int" ? String(value) : number(value));
   const field = element("input.value", { type: "text", autocomplete: "off", "aria-label": `${name} value` });
-  const slider = element("input", {
-    type: "range",
-    max: steps,
-    hidden: high > LONGEST_SLIDER,
-    "aria-label": name,
-  });
+  const slider = element("input", { type: "range", hidden: high > LONGEST_SLIDER, "aria-label": name });
   if (low >= 0) field.inputMode = "decimal";
   field.onfocus = () => field.select();
   field.oninput = () => field.classList.add("editing");
@@ -72,6 +73,8 @@ function numeric({ parameter, get, set }) {
     parts: [field, element("span.unit", {}, unit), slider],
     show(value) {
       if (!field.classList.contains("editing")) field.value = text(value);
+      ({ scale, stepped, steps } = travel(parameter, most?.()));
+      slider.max = steps;
       slider.value = scale.toShare(value) * steps;
       slider.style.setProperty("--share", scale.toShare(value));
       setAttribute(slider, "aria-valuetext", `${text(value)} ${unit}`.trim());
@@ -124,7 +127,7 @@ export function control(binding) {
     update() {
       const [value, options] = [binding.get(), binding.choices?.() ?? choices];
       label.update();
-      if (value !== undefined && changed(value, ...options)) input.show(value, options);
+      if (value !== undefined && changed(value, binding.most?.(), ...options)) input.show(value, options);
     },
   };
 }

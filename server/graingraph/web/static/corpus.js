@@ -61,7 +61,7 @@ function line(pen, ...places) {
 }
 
 function paintNetwork(pen, { points, centres, members, path, tree }, route, cycle) {
-  Object.assign(pen, { lineWidth: 1 / surface.ratio, globalAlpha: 0.35 });
+  Object.assign(pen, { lineWidth: 1 / surface.ratio, globalAlpha: 0.3 });
   const step = Math.ceil(members.length / MOST_TIES);
   for (const [cluster, sound] of members.filter((_, at) => at % step === 0)) {
     pen.strokeStyle = clusterColour(cluster);
@@ -71,7 +71,7 @@ function paintNetwork(pen, { points, centres, members, path, tree }, route, cycl
   for (const point of points)
     disc(pen, ...pixelsOf(point), points.length > 500 ? 1.3 : 2.5, clusterColour(point[2]));
   const numbered = centres.length <= MOST_NUMBERED;
-  Object.assign(pen, { strokeStyle: INK, lineWidth: numbered ? 1.5 : 1, globalAlpha: 0.6 });
+  Object.assign(pen, { strokeStyle: INK, lineWidth: numbered ? 2.5 : 1, globalAlpha: 0.85 });
   if (route === "tree") for (const [one, other] of tree) line(pen, centres[one], centres[other]);
   else line(pen, ...[...path, ...path.slice(0, cycle)].map((cluster) => centres[cluster]));
   pen.globalAlpha = 1;

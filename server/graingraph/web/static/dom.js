@@ -29,6 +29,18 @@ export function setAttribute(node, name, value) {
   if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
 }
 
+/** Press one button of a `list`, and scroll it into view there. The page itself stays where it is. */
+export function setChosen(node, chosen, list) {
+  if (chosen && node.getAttribute("aria-pressed") !== "true") {
+    node.setAttribute("aria-pressed", true);
+    const [own, frame] = [node, list].map((each) => each.getBoundingClientRect());
+    const beyond = (first, last) =>
+      Math.min(own[first] - frame[first] - 4, 0) || Math.max(own[last] - frame[last] + 4, 0);
+    list.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+  }
+  setAttribute(node, "aria-pressed", chosen);
+}
+
 export function show(node, shown) {
   if (node.hidden === Boolean(shown)) node.hidden = !shown;
 }

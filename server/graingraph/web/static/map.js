@@ -183,7 +183,7 @@ export function startMap() {
     radius.element.style.setProperty("--voice", current()?.colour ?? "");
     setAttribute(byId("draw-region"), "aria-pressed", drawing);
     show(byId("clear-region"), current()?.values.region?.length);
-    show(byId("map-member"), buffer && (!isMember() || members.length > 1));
+    show(byId("map-member"), all && buffer && (!isMember() || members.length > 1));
     setText(byId("map-member"), `${isMember() ? "Remove" : "Add"} ${buffer?.name}`);
   });
 }

@@ -2,7 +2,7 @@
 
 import { addVoice, free } from "./actions.js";
 import { info, points } from "./details.js";
-import { button, element, keyedChildren, setAttribute, setText, show } from "./dom.js";
+import { button, element, keyedChildren, setAttribute, setChosen, setText, show } from "./dom.js";
 import { clock, counted, fileName, number } from "./format.js";
 import { onFrame } from "./frames.js";
 import { tell } from "./notices.js";
@@ -46,7 +46,7 @@ function dependsOn(voice, source) {
 
 function tab(source, slot) {
   const made = button(source.name, () => chooseSource(source), { title: source.address }, ".tab");
-  return { element: made, update: () => setAttribute(made, "aria-pressed", state.chosen[slot] === source) };
+  return { element: made, update: () => setChosen(made, state.chosen[slot] === source, made.parentNode) };
 }
 
 function showWork(box, source) {

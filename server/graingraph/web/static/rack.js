@@ -2,16 +2,23 @@
 
 import { command, free } from "./actions.js";
 import { addressLabel, control } from "./controls.js";
-import { button, byId, element, keyedChildren, setAttribute, setText, show } from "./dom.js";
+import { info } from "./details.js";
+import { button, byId, element, keyedChildren, setAttribute, setChosen, setText, show } from "./dom.js";
 import { sectionLetter } from "./format.js";
 import { onFrame } from "./frames.js";
 import { tell } from "./notices.js";
 import { setParameter } from "./session.js";
-import { chooseVoice, sourcesOf, state } from "./state.js";
+import { chooseVoice, sourceOf, sourcesOf, state } from "./state.js";
 
 // These have a place of their own on the page.
 const SENT_ELSEWHERE = ["new", "set", "get", "seek", "touch", "free"];
 const GLIDE = { name: "glide", type: "float", default: 0, low: 0, high: 60, unit: "s", choices: [] };
+
+// A table's range allows for any corpus and any device. These sliders end where the present ones do.
+const COUNTS = {
+  cluster: (voice) => info(sourceOf(voice))?.clusters,
+  out: () => state.status.channels,
+};
 
 let glide = 0;
 
@@ -22,6 +29,7 @@ function parameterControl(voice, parameter) {
     address: () => voice.address,
     get: () => voice.values[name],
     set: (values) => setParameter(voice, name, values, type === "float" ? glide : 0),
+    most: () => (COUNTS[name]?.(voice) ?? Infinity) - 1,
     choices: name === "source" ? () => sourcesOf(voice.table.source).map((source) => source.name) : undefined,
   });
 }
@@ -86,7 +94,7 @@ function strip(voice) {
   return {
     element: root,
     update() {
-      setAttribute(chooser, "aria-pressed", state.chosen.voice === voice);
+      setChosen(chooser, state.chosen.voice === voice, byId("strips"));
       setAttribute(play, "aria-pressed", Boolean(voice.values.play));
       setText(about, doing(voice));
       gain.update();

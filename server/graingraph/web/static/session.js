@@ -3,7 +3,7 @@
 import { wake } from "./frames.js";
 import * as link from "./link.js";
 import { report, tell } from "./notices.js";
-import { keepSource, keepVoice, mendChoices, sourcesOf, state } from "./state.js";
+import { keepSource, keepValue, keepVoice, mendChoices, sourcesOf, state } from "./state.js";
 
 const STATUS_MS = 500;
 const TRAIL = 96;
@@ -52,7 +52,7 @@ export function everythingChanged() {
 export function setParameter(voice, name, values, glide = 0) {
   const members = voice.table.groups[name] ?? [name];
   members.forEach((member, at) => {
-    voice.values[member] = members.length > 1 ? values[at] : valueOf(voice, name, values);
+    keepValue(voice, member, members.length > 1 ? values[at] : valueOf(voice, name, values));
     voice.written[member] = performance.now();
   });
   link.send(`${voice.address}/${name}`, ...values, ...(glide ? [glide] : []));
@@ -90,7 +90,8 @@ async function askStatus() {
     wake();
     // Nobody is told of another client's load until it has ended.
     const listed = (noun) => sourcesOf(noun).filter((source) => !source.unsent).length;
-    if (state.status.buffers !== listed("buffer") || state.status.maps !== listed("map")) relist();
+    const { buffers, maps, corpora } = state.status;
+    if (buffers !== listed("buffer") || maps !== listed("map") || corpora !== listed("corpus")) relist();
   } catch (error) {
     report(error);
   }
@@ -146,7 +147,7 @@ function voiceMessage(name, verb, values) {
   const voice = state.voices.get(name);
   const time = performance.now();
   if (voice?.table.parameters.some((parameter) => parameter.name === verb)) {
-    if (!(time - voice.written[verb] < OWN_CHANGE_MS)) voice.values[verb] = valueOf(voice, verb, values);
+    if (!(time - voice.written[verb] < OWN_CHANGE_MS)) keepValue(voice, verb, valueOf(voice, verb, values));
   } else if (voice) {
     const event = { verb, values, time, before: voice.events[verb]?.values };
     voice.events[verb] = event;

@@ -11,6 +11,8 @@ export const state = {
   chosen: { buffer: null, space: null, voice: null }, // a space is a map or a corpus
 };
 
+let followed = null; // A voice whose new source is to be shown, once that is listed.
+
 export const sourcesOf = (...nouns) => [...state.sources.values()].filter(({ noun }) => nouns.includes(noun));
 
 export const sourceNamed = (noun, name) => state.sources.get(`/${noun}/${name}`);
@@ -65,9 +67,22 @@ export function keepVoice(name, kind) {
   return voice;
 }
 
+/** The pictures follow the chosen voice to another source. */
+export function keepValue(voice, name, value) {
+  const moved = name === "source" && voice.values.source !== value;
+  voice.values[name] = value;
+  if (!moved || voice !== state.chosen.voice) return;
+  followed = voice;
+  mendChoices();
+}
+
 /** Choose something else in place of what has gone. */
 export function mendChoices() {
   const { chosen } = state;
+  if (followed && sourceOf(followed)) {
+    if (followed === chosen.voice) chooseVoice(followed);
+    followed = null;
+  }
   const among = (all, choice) => (all.includes(choice) ? choice : (all[0] ?? null));
   chosen.buffer = among(sourcesOf("buffer"), chosen.buffer);
   chosen.space = among(sourcesOf("map", "corpus"), chosen.space);

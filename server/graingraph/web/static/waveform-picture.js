@@ -1,7 +1,7 @@
 // Draws a stretch of a buffer: sections above, then the sound, its clusters, its onsets and the times.
 
 import { clock, sectionLetter } from "./format.js";
-import { DIM, INK, SOUND, clusterColour } from "./palette.js";
+import { DIM, INK, PANEL, SOUND, clusterColour } from "./palette.js";
 import { grainsIn, playheads } from "./playheads.js";
 import { voicesOn } from "./state.js";
 import { badge } from "./surface.js";
@@ -27,7 +27,7 @@ export function paintSound(pen, { width, ratio, from, to, top, bottom }, sound, 
   ];
   for (let x = 0; x < width; x += step) {
     const first = Math.min(Math.floor(columnAt(x)), columns.length - 1);
-    const merged = columns.slice(first, Math.max(first + 1, Math.floor(columnAt(x + step))));
+    const merged = columns.slice(first, Math.max(first + 1, Math.ceil(columnAt(x + step))));
     const [low, high, rms] = [Math.min, Math.max, Math.max].map((pick, at) =>
       pick(...merged.map((row) => row[at])),
     );
@@ -62,13 +62,15 @@ export function paintRuler(pen, { width, from, to, xOf, bottom }, duration) {
   }
 }
 
-export function paintSections(pen, { width, xOf }, sections, duration) {
+/** The section in which `voice` is held has its colour. */
+export function paintSections(pen, { width, xOf }, sections, duration, voice) {
   for (const [start, end, label] of sections) {
     const [left, right] = [Math.max(xOf(start / duration), 0), Math.min(xOf(end / duration), width)];
     if (right - left < 2) continue;
-    pen.fillStyle = `hsl(220 14% ${[22, 34, 28, 40][label % 4]}%)`;
+    const held = voice?.values.section === label;
+    pen.fillStyle = held ? voice.colour : `hsl(220 14% ${[22, 34, 28, 40][label % 4]}%)`;
     pen.fillRect(left, 2, right - left - 1.5, SECTIONS_HEIGHT - 6);
-    pen.fillStyle = INK;
+    pen.fillStyle = held ? PANEL : INK;
     if (right - left > 14) pen.fillText(sectionLetter(label), (left + right) / 2, SECTIONS_HEIGHT / 2 - 0.5);
   }
 }

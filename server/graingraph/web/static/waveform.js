@@ -1,7 +1,7 @@
 // The waveform's panel: zooming, loop queries by pointer and keyboard, sections, and the best loops.
 
 import * as details from "./details.js";
-import { button, byId, keyedChildren, setText, show } from "./dom.js";
+import { button, byId, element, keyedChildren, setAttribute, setText, show } from "./dom.js";
 import { clamp, clock, number } from "./format.js";
 import { onFrame, wake } from "./frames.js";
 import { askForLoop, goTo, looperOn, queryGesture } from "./queries.js";
@@ -49,9 +49,11 @@ function positionOf(event) {
   return clamp(from + acrossOf(event) * (to - from));
 }
 
+const sectionVoice = (buffer) => voiceFor(buffer, (voice) => has(voice, "section"));
+
 function sectionsOf(buffer) {
   const duration = details.info(buffer)?.duration;
-  const voice = voiceFor(buffer, (other) => has(other, "section"));
+  const voice = sectionVoice(buffer);
   const wanted = buffer?.withSections || (duration >= SONG_SECONDS[0] && duration <= SONG_SECONDS[1]);
   return wanted ? (details.sections(buffer, voice?.values.detail ?? 0) ?? []) : undefined;
 }
@@ -108,8 +110,12 @@ function loopText(buffer, duration) {
 
 function loopButton(loop) {
   const { buffer } = state.chosen;
-  const label = `${number((loop[1] - loop[0]) * details.info(buffer).duration)} s`;
-  return { element: button(label, () => askForLoop(buffer, loop[0], loop[1]), { title: "Play this loop" }) };
+  const [start, end] = loop.map((position) => position * details.info(buffer).duration);
+  const title = `Loop ${number(end - start)} s from ${clock(start, 2)}`;
+  const made = button(`${clock(start, 1)} `, () => askForLoop(buffer, loop[0], loop[1]), { title });
+  made.append(element("small", {}, `${number(end - start)} s`));
+  const asked = ({ start, end } = {}) => Math.abs(start - loop[0]) + Math.abs(end - loop[1]) < 1e-6;
+  return { element: made, update: () => setAttribute(made, "aria-pressed", asked(looperOn(buffer)?.values)) };
 }
 
 export function startWaveform() {
@@ -130,15 +136,18 @@ export function startWaveform() {
       sectionsOf(buffer),
       picture.layout(surface, view),
     ];
-    surface.paintStill([sound, view, duration, onsets, sections?.length && sections], (pen) => {
+    const held = sectionVoice(buffer);
+    const form = sections?.length ? [sections, held, held?.values.section] : [];
+    surface.paintStill([sound, view, duration, onsets, ...form], (pen) => {
       if (!sound) return;
       picture.paintSound(pen, shape, sound, details.outline(buffer).peak);
       picture.paintOnsets(pen, shape, onsets ?? [], duration);
       picture.paintRuler(pen, shape, duration);
-      picture.paintSections(pen, shape, sections ?? [], duration);
+      picture.paintSections(pen, shape, sections ?? [], duration, held);
     });
     surface.paintLive((pen) => sound && picture.paintVoices(pen, shape, buffer, looperOn(buffer), now));
     show(byId("waveform-tools"), sound);
+    show(byId("no-waveform"), !buffer);
     show(byId("find-sections"), !sections);
     show(byId("find-loops"), !buffer?.withLoops);
     showLoops((sound && buffer.withLoops && details.loops(buffer)) || []);
@@ -146,5 +155,6 @@ export function startWaveform() {
     const sought = ["sections", "loops"].find((key) => details.isWaiting(buffer, key));
     setText(byId("loop"), loopText(buffer, duration));
     setText(byId("waveform-note"), sought ? `Finding ${sought}…` : (buffer.note ?? ""));
+    setAttribute(byId("waveform-note"), "title", buffer.note ?? "");
   });
 }
