@@ -27,6 +27,22 @@ def chromium():
             yield browser
 
 
+@contextlib.contextmanager
+def frozen(page):
+    """The page's scripts stand still, and so read nothing from their socket."""
+    tools = page.context.new_cdp_session(page)
+    tools.send("Debugger.enable")
+    paused = []
+    tools.once("Debugger.paused", lambda event: paused.append(event))
+    tools.send("Debugger.pause")
+    while not paused:
+        tools.send("Runtime.getIsolateId")  # Events arrive only during a call.
+    try:
+        yield
+    finally:
+        tools.detach()
+
+
 def spot(page, selector, across, down=0.5):
     """A place in an element, by shares of its width and height."""
     box = page.locator(selector).bounding_box()

@@ -1,5 +1,6 @@
 """The page in Chromium, against the real daemon. What it does is judged by the server's state and sound."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -8,16 +9,18 @@ import soundfile
 from playwright.sync_api import expect
 
 from graingraph.voices import KINDS
-from tests.page.browser import DESKTOP, TABLET, chromium, drag, on_map, spot
+from tests.page.browser import DESKTOP, TABLET, chromium, drag, frozen, on_map, spot
+from tests.page.stage import HIGH, LOW, MARKUP, Stage
 from tests.support import songs
-from tests.support.daemon import Daemon, require, wait_until
+from tests.support.daemon import require, wait_until
 from tests.support.signals import RATE, cents, level, noise, tone
 
-LOW, HIGH = 220, 1300
-MARKUP = "<img src=x onerror=alert(1)> é.wav"
 # The mean place of a canvas's opaque pixels, as shares of its size, and its total opacity in pixels.
 INK = """canvas => {
-    const {data, width, height} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const {width, height} = canvas;
+    const copy = new OffscreenCanvas(width, height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const {data} = copy.getImageData(0, 0, width, height);
     let [x, y, solid, total] = [0, 0, 0, 0];
     for (let at = 0; at < width * height; at++) {
         total += data[4 * at + 3] / 255;
@@ -32,22 +35,6 @@ DROP = """([name, bytes]) => {
 }"""
 
 expect.set_options(timeout=60_000)
-
-
-class Stage:
-    """A daemon with a media folder. It can be started again on the same port."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        (folder / "kit").mkdir()
-        two = np.concatenate([tone(LOW, 2, 1), tone(HIGH, 2, 1)]) + 0.01 * noise(4)
-        for name in ("two.wav", f"kit/{MARKUP}"):
-            soundfile.write(folder / name, two, RATE)
-        self.start(0)
-
-    def start(self, port):
-        flags = "--media", self.folder, "--output-dir", self.folder, "--port", port
-        self.daemon = Daemon(*flags, env={"GRAINGRAPH_DATA": str(self.folder / ".data")})
 
 
 @pytest.fixture(scope="module")
@@ -70,18 +57,39 @@ def daemon(stage):
     stage.daemon.reset()
 
 
-@pytest.fixture
-def page(request, browser, daemon):
+@contextlib.contextmanager
+def visit(page, daemon):
     """No test may leave an error in the console, which is also where a breach of the page's policy shows."""
     errors = []
-    with browser.new_context(**getattr(request, "param", DESKTOP)) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: errors.append(error.stack))
-        page.on("console", lambda message: "WebSocket" in message.text or errors.append(message.text))
-        page.goto(f"http://127.0.0.1:{daemon.port}/ui/")
-        expect(page.locator("#output")).to_contain_text("44.1 kHz")
-        yield page
+    listeners = {
+        "pageerror": lambda error: errors.append(error.stack),
+        "console": lambda message: "WebSocket" in message.text or errors.append(message.text),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    page.goto(f"http://127.0.0.1:{daemon.port}/ui/")
+    expect(page.locator("#output")).to_contain_text("44.1 kHz")
+    yield page
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert errors == []
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    return browser.new_page(**DESKTOP)
+
+
+@pytest.fixture
+def page(window, daemon):
+    with visit(window, daemon):
+        yield window
+
+
+@pytest.fixture
+def tablet(browser, daemon):
+    with browser.new_page(**TABLET) as page, visit(page, daemon):
+        yield page
 
 
 def press(page, name):
@@ -177,7 +185,7 @@ def test_controls_come_from_the_tables_and_work_by_keyboard(page, daemon, client
 def test_changes_made_over_osc_appear_and_the_circle_follows_the_threshold(page, client):
     client.send("/buffer/two/load", "two.wav")
     client.request("/voice/far/new", "montage", "two", "threshold", 0, "rate", 0.125, "min_duration", 99)
-    expect(page.locator("#link-count")).to_have_text("0 links shown")
+    expect(page.locator("#link-count")).to_have_text("0 links")
     bare = ink(page, "#circle .still")[2]
     client.send("/voice/far/threshold", 0.2)
     expect(page.locator("#inspector").get_by_label("threshold value")).to_have_value("0.2")
@@ -185,7 +193,7 @@ def test_changes_made_over_osc_appear_and_the_circle_follows_the_threshold(page,
         distance <= 0.2 and step <= 9
         for _, _, distance, step in np.reshape(client.pages("/buffer/two/links", 1600), (-1, 4))
     )
-    expect(page.locator("#link-count")).to_have_text(f"{within:,} links shown")
+    expect(page.locator("#link-count")).to_have_text(f"{within:,} links")
     assert ink(page, "#circle .still")[2] > bare + 2000
 
     # A quarter of the way round is the circle's right, and three quarters its left.
@@ -203,8 +211,8 @@ def test_changes_made_over_osc_appear_and_the_circle_follows_the_threshold(page,
     expect(page.locator(".strip")).to_have_count(0)
 
 
-@pytest.mark.parametrize("page", [TABLET], indirect=True, ids=["tablet"])
-def test_the_map_is_played_by_two_fingers_by_mouse_and_in_a_drawn_region(page, daemon, client):
+def test_the_map_is_played_by_two_fingers_by_mouse_and_in_a_drawn_region(tablet, daemon, client):
+    page = tablet
     client.request("/buffer/two/load", "two.wav")
     page.get_by_role("button", name="Map two").tap()
     expect(page.get_by_role("button", name="Draw region")).to_be_visible()
@@ -252,6 +260,7 @@ def test_a_tap_on_a_section_or_a_best_loop_sends_the_looper_there(page, client, 
 
     press(page, "Best loops")
     page.locator("#best-loops button").first.click()
+    expect(page.locator("#best-loops button").first).to_have_attribute("aria-pressed", "true")
     best = client.pages("/buffer/song/loops", 5)[:2]
     wait_until(lambda: client.get("a", "query") == pytest.approx(best))
     expect(page.locator("#inspector").get_by_label("section value")).to_have_value("-1")
@@ -263,7 +272,8 @@ def test_a_folder_becomes_a_network_and_a_tap_sends_the_tour_to_a_cluster(page, 
         for take in range(3):
             sound = tone(hertz + take, 0.5, 1) + 0.01 * noise(0.5, take)
             soundfile.write(stage.folder / f"tones/{hertz}-{take}.wav", sound, RATE)
-    press(page, "Open…")
+    client.send("/buffer/two/load", "two.wav")
+    press(page, "Open a folder")
     press(page, "tones")
     press(page, "This folder as a corpus")
     expect(page.locator("#spaces .facts")).to_contain_text("6 sounds")
@@ -276,6 +286,27 @@ def test_a_folder_becomes_a_network_and_a_tap_sends_the_tour_to_a_cluster(page, 
         assert client.get("a", "cluster") == cluster
         page.mouse.move(0, 0)
         expect(page.locator("#corpus-sound")).to_contain_text(f"{hertz}-")
+    expect(page.locator("#map-member")).to_be_hidden()
+    page.get_by_role("slider", name="cluster").press("Home")
+    wait_until(lambda: client.get("a", "cluster") == -1)
+    page.keyboard.press("End")
+    wait_until(lambda: client.get("a", "cluster") == len(centres) / 2 - 1)
+
+
+def test_a_frozen_page_holds_nothing_back_and_then_catches_up(page, daemon, client):
+    client.send("/buffer/two/load", "two.wav")
+    client.request("/voice/a/new", "looper", "two", "query", 0.1, 0.4)
+    end = page.locator("#inspector").get_by_label("end value")
+    expect(end).to_have_value("0.4")
+    with frozen(page):
+        for step in range(200):
+            client.send("/voice/a/query", 0.6, 0.701 + step / 1000)
+            client.sync()
+        hear(daemon, HIGH)
+        client.request("/buffer/other/load", "two.wav")
+        client.send("/voice/a/source", "other")
+    expect(end).to_have_value("0.9")
+    expect(page.locator("#sounds .tab[aria-pressed=true]")).to_have_text("other")
 
 
 def test_the_page_finds_a_restarted_server_and_restores_a_scene_on_it(page, stage, client):
@@ -293,13 +324,14 @@ def test_the_page_finds_a_restarted_server_and_restores_a_scene_on_it(page, stag
     press(page, "Restore")
     expect(page.locator("#inspector").get_by_label("end value")).to_have_value("0.4")
     expect(page.locator("#loop")).to_contain_text("Loop 0:00")
-    hear(stage.daemon, LOW)
+    expect(page.get_by_role("meter").first).to_have_attribute("aria-valuenow", "-21")
     press(page, "Record")
-    (take,) = wait_until(lambda: list(stage.folder.glob("take-*.wav")))
     expect(page.locator("#take")).to_have_attribute("aria-pressed", "true")
+    (take,) = stage.folder.glob("take-*.wav")
+    wait_until(lambda: take.stat().st_size > 100_000)
     press(page, "Panic")
     expect(page.get_by_role("button", name="Play kept")).to_have_attribute("aria-pressed", "false")
     press(page, "Record")
     expect(page.locator(".notice").last).to_contain_text("Recorded")
-    assert level(soundfile.read(take)[0][:100]) > -30
+    assert abs(cents(soundfile.read(take)[0][:8192, 0], LOW)) < 10
     hear(stage.daemon)
