@@ -6,33 +6,21 @@ import shutil
 import subprocess
 
 import pytest
+import soundfile
 
 from graingraph.control.addresses import NOUNS
 from graingraph.voices import KINDS
+from tests.clients.livecoding import shapes
+from tests.clients.livecoding.folder import HIGH, LOW, tones_folder
+from tests.clients.livecoding.sonic_pi import SONIC_PI, answer, evaluate, play
 from tests.clients.livecoding.spectrum import strongest
 from tests.clients.supercollider.sclang import free_port
-from tests.support.daemon import require, wait_until
+from tests.support.daemon import Daemon, wait_until
 from tests.support.signals import cents, level, tone
 from tools import ROOT
 from tools.supercollider.names import capitalised
 
-TIDAL, SONIC_PI = ROOT / "clients/livecoding/tidal", ROOT / "clients/livecoding/sonicpi"
-
-# The little of Sonic Pi that the files use. It prints what would be sent, and runs each loop twice.
-STAND_IN = """
-require "json"
-class Array; def tick = self[$round % size]; end
-def define(name, &body) = Object.define_method(name, &body)
-def live_loop(_name) = 2.times { |round| $round = round; yield }
-def osc_send(*message) = puts(JSON.generate(send: message.map { |v| v.is_a?(Symbol) ? v.inspect : v }))
-def sync(cue) = (puts JSON.generate(sync: cue); [0.1, 0.2])
-def sample_paths(_name) = [ARGV[0]]
-def rrand(low, high) = (low + high) / 2.0
-def get(_key) = nil
-def sleep(_beats) = nil
-def use_real_time = nil
-def synth(*) = nil
-"""
+TIDAL = ROOT / "clients/livecoding/tidal"
 
 
 def _text(path):
@@ -93,10 +81,11 @@ def tidal(daemon, tmp_path):
         tidal.process.kill()
 
 
-def test_tidal_plays_the_examples(tidal, daemon, client, save):
+def test_tidal_plays_the_examples(tidal, daemon, client, save, tmp_path_factory):
     path, logged = save(tone(220), "a tone.wav"), len(daemon.log)
     examples = _text(TIDAL / "examples.tidal").replace("~/sounds/rain.wav", str(path))
-    load, *patterns, hush, free, free_map, unload = re.findall(r"^(?!--).+", examples, re.M)
+    examples = examples.replace("~/sounds", str(tones_folder(tmp_path_factory)))
+    load, *patterns, hush, free, free_map, free_corpus, unload = re.findall(r"^(?!--).+", examples, re.M)
 
     def voices():
         rows = client.pages("/server/list")
@@ -111,6 +100,10 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
         tidal.evaluate(line)
         if "ggMap" in line:
             wait_until(lambda: client.status()["maps"])
+        if "ggExplorer" in line:
+            wait_until(lambda: "e" in voices())
+        if "ggCorpus" in line:
+            wait_until(lambda: client.status()["corpora"])
     wait_until(lambda: sorted(voices().values()) == sorted(KINDS))
     tidal.evaluate(last)
     wait_until(lambda: client.get("a", "rate") == 0.5)
@@ -120,6 +113,7 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     wait_until(lambda: client.get("d", "section") >= 0)
     wait_until(lambda: client.get("e", "region") == (0, 0, 0.5, 0, 0.5, 1, 0, 1))
     wait_until(lambda: client.get("e", "region") == ())
+    wait_until(lambda: 0.1 < abs(client.get("f", "pan")) < 0.9)
     assert client.get("b", "pan") == -0.5
     assert level(daemon.listen(0.3)) > -40
 
@@ -139,27 +133,41 @@ def test_tidal_plays_the_examples(tidal, daemon, client, save):
     wait_until(lambda: not client.get("b", "play"))
     tidal.evaluate(free_map)
     wait_until(lambda: "e" not in voices())
+    tidal.evaluate(free_corpus)
+    wait_until(lambda: "f" not in voices())
     tidal.evaluate(unload)
     wait_until(lambda: not client.status()["buffers"])
     assert [line for line in daemon.log[logged:].splitlines() if line.startswith("/")] == []
 
 
-def _sonic_pi(code, sample):
-    require("ruby")
-    script = "\n".join([STAND_IN, _text(SONIC_PI / "graingraph.rb"), code])
-    done = subprocess.run(
-        ["ruby", "-Ku", "-", sample], input=script.encode(), capture_output=True, check=False
-    )
-    assert done.returncode == 0, done.stderr
-    lines = [json.loads(line) for line in done.stdout.splitlines()]
-    sent = [line["send"] for line in lines if "send" in line]
-    assert {tuple(message[:2]) for message in sent} == {("127.0.0.1", 57140)}
-    assert {type(value) for message in sent for value in message} <= {int, float, str}
-    return [message[2:] for message in sent], {line["sync"] for line in lines if "sync" in line}
+def test_tidal_reclusters_writes_files_and_restores_a_scene(
+    tidal, daemon, client, save, tmp_path, tmp_path_factory
+):
+    def once(pattern, until):
+        tidal.evaluate(f"once $ {pattern}")
+        wait_until(until, what=pattern)
+
+    client.request("/buffer/s/load", save(tone(220)))
+    client.request("/corpus/c/load", tones_folder(tmp_path_factory))
+    client.request("/voice/a/new", "looper", "s")
+    once('ggCorpusSet "c" "threshold" "1.0"', lambda: client.pages("/corpus/c/path") == [0])
+    writers = {
+        "c.gexf": 'ggCorpusExport "c"',
+        "s.wav": 'ggWrite "s"',
+        "a.wav": 'ggExport "a"',
+        "set.json": "ggSave",
+    }
+    for name, word in writers.items():
+        once(f'{word} "{tmp_path / name}"', (tmp_path / name).exists)
+    once("ggMaster 0.5", lambda: client.status()["gain"] == 0.5)
+    once(f'ggRestore "{tmp_path}/set.json" # ggGlide 0.1', lambda: client.status()["gain"] == 1)
+    logged = len(daemon.log)
+    once('ggRecord "live" (-1)', lambda: "the audio input is off" in daemon.log[logged:])
 
 
-def test_sonic_pi_plays_the_example(daemon, client, save):
-    messages, cues = _sonic_pi(_text(SONIC_PI / "example.rb"), save(tone(220)))
+def test_sonic_pi_plays_the_example(daemon, client, save, tmp_path_factory):
+    example = _text(SONIC_PI / "example.rb").replace('"~/sounds"', f'"{tones_folder(tmp_path_factory)}"')
+    messages, cues = evaluate(example, save(tone(220)))
     assert messages.count(["/server/subscribe", 4560]) == 1
     for address, *arguments in messages:
         # Here the test's own socket stands for Sonic Pi's port.
@@ -171,6 +179,7 @@ def test_sonic_pi_plays_the_example(daemon, client, save):
     assert client.get("beat", "quantize") == 1
     assert client.get("song", "section") == 1
     assert client.get("hits", "query") == (0.5, 0.75)
+    assert client.get("walk", "dwell") == 2
     sound = daemon.listen(0.4)[:, 0]
     assert level(sound) > -30
     assert abs(cents(sound, 110)) < 20
@@ -187,51 +196,50 @@ def test_sonic_pi_asks_for_sections_and_joins_their_pages(client, song):
         def sync(cue) = (puts JSON.generate(sync: cue); $pages.shift)
         gg_sections(:s, 2).each {{ |row| gg_send "/row", row }}
     """
-    (asked, *rows), cues = _sonic_pi(code, "")
+    (asked, *rows), cues = evaluate(code)
     assert cues == {f"/osc*{asked[0]}"}
     assert client.pages(*asked) == [value for row in rows for value in row[1:]]
     assert [row[3] for row in rows] == [0, 1, 0, 1]
 
 
 def test_sonic_pi_makes_a_map_and_plays_its_timbres(daemon, client, save):
-    def run(code):
-        for message in _sonic_pi(code, "")[0]:
-            client.send(*message)
-        client.sync()
-
-    def rows(address, *arguments):
-        """Ruby in which the server's answer is the next cue."""
-        values = client.pages(address, *arguments)
-        return f'def sync(cue) = {{"/osc*{address}" => {json.dumps([0, len(values), *values])}}}.fetch(cue)'
-
     for name, hertz in (("low", 220), ("high", 1900)):
         client.request(f"/buffer/{name}/load", save(tone(hertz, 1), f"{name}.wav"))
-    run("""
+    play(
+        client,
+        """
         gg_map :m, :low, grain_hop: 0.05
         gg_map_add :m, :high
         gg_explorer :a, :m, region: [[0, 0], [1, 0], [1/2r, 1]], play: false
-    """)
+    """,
+    )
     assert client.get("a", "region") == (0, 0, 1, 0, 0.5, 1)
-    points = rows("/map/m/points")
-    run(f"""{points}
+    points = answer(client, "/map/m/points")
+    play(
+        client,
+        f"""{points}
         x, y = gg_points(:m).find {{ |row| row[2] == "low" }}
         gg_touch :a, :thumb, x, y
-    """)
+    """,
+    )
     assert strongest(daemon.listen(0.2)[:, 0]) == pytest.approx(220, abs=25)
-    run(f"""{points}
+    play(
+        client,
+        f"""{points}
         x, y = gg_points(:m).find {{ |row| row[2] == "high" }}
         gg_touch :a, :thumb, 0, 0, 0
         gg_set :a, region: [], query: [x, y]
         gg_trigger :a, 30
-    """)
+    """,
+    )
     assert strongest(daemon.listen(0.2, skip=0.2)[:, 0]) == pytest.approx(1900, abs=25)
 
     nearest = ["/map/m/nearest", 0.25, 1, 2]
-    code = f'{rows(*nearest)}\ngg_send "/last", gg_nearest(:m, 0.25, 1, 2).last'
-    assert _sonic_pi(code, "")[0] == [nearest, ["/last", *client.pages(*nearest)[4:]]]
-    run("gg_map_remove :m, :low")
+    code = f'{answer(client, *nearest)}\ngg_send "/last", gg_nearest(:m, 0.25, 1, 2).last'
+    assert evaluate(code)[0] == [nearest, ["/last", *client.pages(*nearest)[4:]]]
+    play(client, "gg_map_remove :m, :low")
     assert set(client.pages("/map/m/points")[2::4]) == {"high"}
-    run("gg_map_free :m")
+    play(client, "gg_map_free :m")
     assert client.pages("/server/list")[::3] == ["buffer", "buffer"]
 
 
@@ -245,7 +253,7 @@ def test_sonic_pi_sets_hushes_and_frees(daemon, client, save):
         gg_free :a
         gg_unload :s
     """
-    (*playing, hush, free, unload), _ = _sonic_pi(code, "")
+    (*playing, hush, free, unload), _ = evaluate(code)
     for message in playing:
         client.send(*message)
     client.sync()
@@ -257,3 +265,59 @@ def test_sonic_pi_sets_hushes_and_frees(daemon, client, save):
     client.request(*free)
     client.request(*unload)
     assert client.pages("/server/list") == []
+
+
+def test_sonic_pi_clusters_a_folder_and_reads_its_lists(client, tmp_path, tmp_path_factory):
+    def listed(verb):
+        code = f'{answer(client, f"/corpus/c/{verb}")}\ngg_send "/json", JSON.generate(gg_{verb}(:c))'
+        return json.loads(evaluate(code)[0][1][1])
+
+    play(
+        client,
+        f"""
+        gg_corpus :c, "{tones_folder(tmp_path_factory)}", features: [:mfcc, :chroma]
+        gg_corpus_set :c, mode: :neat, weights: {{chroma: 0.5}}, cycle: true
+        gg_corpus_export :c, "{tmp_path}/c.gexf"
+    """,
+    )
+    info = client.request("/corpus/c/info")[0].arguments
+    assert {"mfcc,chroma", "chroma:0.5", "neat"} <= set(info)
+    assert "1950.wav" in _text(tmp_path / "c.gexf")
+    pitches, clusters = (
+        [int(re.search(r"(\d+)\.wav", path)[1]) for path in listed("sounds")],
+        listed("clusters"),
+    )
+    assert sorted(tuple(sorted(pitches[sound] for sound in sounds)) for sounds in clusters) == [LOW, HIGH]
+    assert sorted(listed("path")) == [0, 1]
+    play(client, "gg_corpus_free :c")
+    assert client.pages("/server/list") == []
+
+
+def test_sonic_pi_exports_the_best_loop_glides_and_restores_a_scene(client, save, tmp_path):
+    client.request("/buffer/s/load", save(tone(220)))
+    best = client.pages("/buffer/s/loops", 2)[:2]
+    play(
+        client,
+        f"""{answer(client, "/buffer/s/loops", 2)}
+        gg_looper :a, :s, query: gg_loops(:s, count: 2)[0].take(2)
+        gg_export :a, "{tmp_path}/loop.wav", bits: 16
+        gg_master 0.5
+        gg_save "{tmp_path}/set.json"
+    """,
+    )
+    assert soundfile.info(tmp_path / "loop.wav").subtype == "PCM_16"
+    play(client, "gg_set :a, pan: 1, query: [0, 1], glide: 600; gg_master 1, 600")
+    wait_until(lambda: 0 < client.get("a", "pan") < 0.2)
+    play(client, f'gg_restore "{tmp_path}/set.json", 0.05')
+    assert (client.get("a", "pan"), client.status()["gain"]) == (0, 0.5)
+    assert client.get("a", "query") == pytest.approx(best)
+
+
+def test_both_record_the_input(tmp_path):
+    with Daemon("--inputs", 2) as daemon:
+        client = daemon.client()
+        play(client, f'gg_record :pi, 0.5, channels: 1; gg_write :pi, "{tmp_path}/take.wav"')
+        take = soundfile.info(tmp_path / "take.wav")
+        assert (take.duration, take.channels) == (0.5, 1)
+        shapes.finish(client, buffer="tidal", record=-0.25)
+        assert client.info("tidal")["duration"] == 0.25

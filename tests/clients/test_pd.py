@@ -9,6 +9,7 @@ import pytest
 from graingraph.control.addresses import NOUNS
 from graingraph.files.install import CLIENTS, install, usual_folders
 from graingraph.voices import KINDS
+from tests.clients.livecoding.folder import tones_folder
 from tests.clients.pd.host import LIBRARY, escaped
 from tests.clients.pd.patches import complaints, opener
 from tests.clients.pd.relay import Relay
@@ -59,8 +60,13 @@ def test_three_objects_make_a_sound_once_the_library_is_installed(
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_parameter_is_set_and_read_back_and_every_event_arrives(daemon, client, start, beats, kind):
-    client.request("/buffer/b/load", beats)
+def test_every_parameter_is_set_and_read_back_and_every_event_arrives(
+    daemon, client, start, beats, kind, tmp_path_factory
+):
+    if KINDS[kind].source_noun == "corpus":
+        client.request("/corpus/b/load", tones_folder(tmp_path_factory))
+    else:
+        client.request("/buffer/b/load", beats)
     if KINDS[kind].source_noun == "map":
         client.request("/map/b/new", "b")
     pd = start(daemon.port, v=f"{kind} b name a")
@@ -280,8 +286,11 @@ def test_an_object_without_a_server_says_what_is_missing(start):
     wait_until(lambda: "add a [graingraph.server]" in pd.log)
 
 
-def test_help_patches_open_in_silence_and_their_controls_play(daemon, client, start, sound, tmp_path):
+def test_help_patches_open_in_silence_and_their_controls_play(
+    daemon, client, start, sound, tmp_path, tmp_path_factory
+):
     client.request("/buffer/b/load", sound)
+    client.request("/corpus/c/load", tones_folder(tmp_path_factory))
     pd = start(daemon.port)
     library = shutil.copytree(LIBRARY, tmp_path / "library")
     for name in OBJECTS:

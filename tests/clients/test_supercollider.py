@@ -146,6 +146,9 @@ def test_sclang_boots_and_quits_a_daemon_that_is_not_on_its_path(ran):
     assert ran.one_process
     assert ran.playing_after_cmd_period == 0
     assert abs(cents(ran.audio("booted")[SKIP:, 0], 220)) < 10
+    assert ran.media == [["sound", "tone.wav"]]
+    assert ran.take == [0.25, 1, None]
+    assert soundfile.info(ran.written).duration == 0.25
     assert ran.after_quit == [False, None, False, False]
     assert ran.second_list == ran.later_failures == []
     assert len(set(ran.pids)) == 2

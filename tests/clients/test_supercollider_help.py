@@ -88,9 +88,9 @@ def _evaluate_examples(root):
         folder.mkdir(parents=True)
         for at, block in enumerate(blocks):
             (folder / f"{at:02}.scd").write_text(block + "\n")
-        sounding += [folder.name] if any("GrainGraphBuffer.load" in block for block in blocks) else []
+        sounding += [folder.name] if re.search(r"(Buffer|Corpus)\.load", "".join(blocks)) else []
 
-    with _jack() as jack, Daemon(env=sclang.HOME) as daemon:
+    with _jack() as jack, Daemon("--inputs", 1, env=sclang.HOME) as daemon:
         ran = sclang.run("examples.scd", root, daemon.port, {**jack, "SCSYNTH_PORT": str(sclang.free_port())})
         ran.sounding, ran.status = sounding, daemon.process.wait(30)
     return ran
@@ -100,11 +100,11 @@ def _evaluate_examples(root):
 def test_the_examples_run_and_sound(ran):
     assert ran.status == 0
     assert ran.failures == []
-    # SuperCollider comes with no song, and a buffer warns that its sound has no form.
+    # SuperCollider comes with no song, and a buffer warns that its sound has no form. The input is silence.
     assert [
         e
         for e in ran.errors
-        if "GrainGraph" in e and not re.search("WARNING.*(one section|no steady beat)", e)
+        if "GrainGraph" in e and not re.search("WARNING.*(one section|no steady beat|input is silent)", e)
     ] == []
     assert len(ran.sounding) > len(KINDS)
     assert [page for page in ran.sounding if level(ran.audio(page)) < -60] == []

@@ -3,11 +3,14 @@
 import re
 
 import pytest
+import soundfile
 
 from graingraph.voices import KINDS
-from tests.clients.livecoding.shapes import SOURCE, messages, play
+from tests.clients.livecoding.folder import HIGH, cluster_of, is_among, tones_folder
+from tests.clients.livecoding.shapes import SOURCE, finish, messages, play
 from tests.clients.livecoding.spectrum import strongest
 from tests.support.daemon import wait_until
+from tests.support.sampler import loop_points
 from tests.support.signals import cents, level, tone
 from tools import ROOT
 from tools.supercollider.names import capitalised
@@ -26,10 +29,12 @@ def test_an_event_without_a_voice_sends_nothing():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_one_event_makes_a_voice_and_each_control_reaches_it(client, song, save, kind):
+def test_one_event_makes_a_voice_and_each_control_reaches_it(client, song, save, kind, tmp_path_factory):
     if KINDS[kind].source_noun == "map":
         play(client, buffer="s", path=save(tone(220, 1)))
         play(client, map="s", map_new="s")
+    elif KINDS[kind].source_noun == "corpus":
+        play(client, corpus="s", folder=tones_folder(tmp_path_factory))
     else:
         play(client, buffer="s", path=song)
     maker = re.search(rf'gg{capitalised(kind)} = ggNew "(\w+)"', SOURCE)[1]
@@ -77,6 +82,34 @@ def test_events_make_a_map_and_touch_trigger_and_enclose_its_timbres(daemon, cli
     assert set(client.pages("/map/m/points")[2::4]) == {"high"}
     play(client, map="m", free=1)
     assert client.pages("/server/list")[::3] == ["buffer", "buffer"]
+
+
+def test_events_cluster_a_folder_and_hold_a_tour(daemon, client, tmp_path, tmp_path_factory):
+    play(client, corpus="c", folder=tones_folder(tmp_path_factory))
+    finish(client, corpus="c", corpus_key="threshold", corpus_value="1")
+    assert client.pages("/corpus/c/path") == [0]
+    finish(client, corpus="c", corpus_key="threshold", corpus_value="0")
+    cluster = cluster_of(client, "c", HIGH[0])
+    play(client, **{"voice": "a", "kind": "tour", "from": "c"}, cluster=cluster)
+    wait_until(lambda: is_among(strongest(daemon.listen(0.1)[:, 0]), HIGH))
+    finish(client, corpus="c", corpus_export=tmp_path / "c.gexf")
+    assert "1950.wav" in (tmp_path / "c.gexf").read_text()
+    play(client, corpus="c", free=1)
+    assert client.pages("/server/list") == []
+
+
+def test_events_glide_write_files_and_bring_a_scene_back(client, save, tmp_path):
+    play(client, buffer="s", path=save(tone(220, 1)))
+    play(client, **{"voice": "a", "kind": "looper", "from": "s"}, master=0.5)
+    finish(client, buffer="s", write=tmp_path / "copy.wav", voice="a", export=tmp_path / "loop.wav")
+    assert soundfile.info(tmp_path / "copy.wav").duration == 1
+    assert len(loop_points(tmp_path / "loop.wav")) == 1
+    finish(client, save=tmp_path / "set.json")
+    play(client, voice="a", pan=1, align=0, master=1, glide=600)
+    wait_until(lambda: 0 < client.get("a", "pan") < 0.2)
+    assert client.get("a", "align") == 0
+    play(client, restore=tmp_path / "set.json", glide=0.05)
+    assert (client.get("a", "pan"), client.get("a", "align"), client.status()["gain"]) == (0, 1, 0.5)
 
 
 def test_events_sound_seek_hush_and_free(daemon, client, save):

@@ -31,7 +31,8 @@ _MAIN = f"""
     [r graingraph-from] -> type=[route reply done fail]
     type:0 -> [route server] -> state=[route connected] -> [change] -> (connected $1) -> left=[outlet]
     state:1 -> [pd replies] -> left
-    type:1 -> [route server] -> [route subscribe]:1 -> [list prepend done] -> outcome=[list trim] -> [outlet]
+    type:1 -> [route server] -> [route subscribe unsubscribe]:2 -> [list prepend done] -> outcome
+    outcome=[list trim] -> [outlet]
     type:2 -> [route server] -> [list prepend fail] -> outcome
 """
 
@@ -156,22 +157,46 @@ _RENAME = """
 """
 
 
-def _ready() -> str:
+# Ends a subscription that does not exist. Unlike `sync`, that is answered at once, and changes nothing.
+_ROUND_TRIP = "list /server/unsubscribe 9"
+_READY = f"""
+    # Tells the voices of a source that has loaded. Another client's load waits for a round trip, and for
+    # our own `restore`: if it was part of a scene, the objects must not send their settings over that.
+    [inlet] -> type=[route done reply fail] -> done=[route server]
+    done:1 -> [pd filled] -> ready=[s graingraph-ready]
+    type:1 -> reply=[route server] -> [route restore] -> drop=[t b]
+    reply:1 -> [pd filled] -> wait=[t b a] -> ({_ROUND_TRIP}) -> [s graingraph-to]
+    wait:1 -> [list] -> [text set $0-filled 1e+09]
+    done -> verb=[route unsubscribe restore] -> unless_restoring=[spigot 1] -> flush=[t b b] -> drop
+    flush:1 -> [pd each-filled] -> [list trim] -> ready
+    drop -> (clear) -> [text define $0-filled]
+    [r graingraph-to] -> [list split 1] -> [sel /server/restore] -> (0) -> 1:unless_restoring
+    verb:1 -> restored=[t b b] -> drop
+    restored:1 -> over=(1) -> 1:unless_restoring
+    type:2 -> [route server] -> [route restore] -> refused=[t b b] -> flush
+    refused:1 -> over
+    [r graingraph-connected] -> [sel 0] -> over
+"""
+
+
+def _filled() -> str:
     chains = "\n".join(
         f"""
         noun:{at} -> [list] -> split{at}=[list split 2] -> pair{at}=[unpack s s] -> name{at}
-        pair{at}:1 -> verb{at}=[sel {source.maker}] -> (1) -> 1:name{at}
-        verb{at}:1 -> [t b] -> (0) -> 1:name{at}
-        name{at}=[spigot] -> ({source.noun} $1) -> ready
+        pair{at}:1 -> verb{at}=[t s b] -> makers{at}=[sel {" ".join(makers)}]
+        verb{at}:1 -> (0) -> 1:name{at}
+        yes{at}=(1) -> 1:name{at}
+        name{at}=[spigot] -> ({source.noun} $1) -> out
         """
+        + "\n".join(f"makers{at}:{outlet} -> yes{at}" for outlet in range(len(makers)))
         for at, source in enumerate(SOURCES.values())
+        for makers in [(source.maker, *source.other_makers)]
     )
     return f"""
-        # Tells the voices of a source that has loaded, whichever client asked for it.
-        [inlet] -> type=[route done reply] -> noun=[route {" ".join(SOURCES)}]
-        type:1 -> noun
+        # From the address of a command that fills a source to that source's noun and name.
+        [inlet] -> noun=[route {" ".join(SOURCES)}]
         {chains}
-        ready=[s graingraph-ready]
+        out=[outlet]
     """
 
 
@@ -185,7 +210,9 @@ def abstraction() -> Patch:
         "receive": _RECEIVE,
         "address": _ADDRESS,
         "rename": _RENAME,
-        "ready": _ready(),
+        "ready": _READY,
+        "filled": _filled(),
+        "each-filled": parts.lines("$0-filled"),
         "reap": _REAP,
         "each-voice": parts.lines("$0-voices"),
         "unclaimed": parts.unclaimed("voice"),

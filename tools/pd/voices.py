@@ -123,15 +123,18 @@ def _start(kind: type[Voice]) -> str:
     """
 
 
-_MIRROR = f"""
-    # Remembers other clients' changes. A voice that follows the latest source keeps doing so.
-    [inlet] -> what=[route free source]
-    what:0 -> [t b] -> (0) -> [s $0-exists]
-    what:1 -> if_named=[spigot] -> [list prepend source] -> remember=[s $0-remember]
-    what:2 -> [pd parameter] -> remember
-    [r $0-source] -> latest=[sel {LATEST}] -> (0) -> 1:if_named
-    latest:1 -> [t b] -> (1) -> 1:if_named
-"""
+def _mirror(kind: type[Voice]) -> str:
+    return f"""
+        # Remembers other clients' changes. A voice that follows the latest source keeps doing so.
+        [inlet] -> what=[route free source new]
+        what:0 -> gone=[t b] -> (0) -> exists=[s $0-exists]
+        what:1 -> if_named=[spigot] -> [list prepend source] -> remember=[s $0-remember]
+        what:2 -> kind=[route {kind.kind}] -> [t b] -> (1) -> exists
+        kind:1 -> gone
+        what:3 -> [pd parameter] -> remember
+        [r $0-source] -> latest=[sel {LATEST}] -> (0) -> 1:if_named
+        latest:1 -> [t b] -> (1) -> 1:if_named
+    """
 
 
 def abstraction(kind: type[Voice]) -> Patch:
@@ -142,7 +145,7 @@ def abstraction(kind: type[Voice]) -> Patch:
     """
     also, trigger = (also, "[t a a a]") if resets(kind) else ("", "[t a a]")
     main = f"""
-        # {kind.summary} See its help patch.
+        # {kind.summary} See its help patch. Of a glide it keeps the goal, and not the seconds.
         [inlet] -> in=[route bang float play source set free]
         in:0 -> (1) -> play=[t a a] -> stop=[sel 0] -> (play 0) -> if_exists
         in:1 -> play
@@ -152,12 +155,12 @@ def abstraction(kind: type[Voice]) -> Patch:
         in:3 -> source=[t b a] -> start
         source:1 -> [list prepend source] -> remember
         in:4 -> set={trigger} -> [list prepend set] -> if_exists=[pd exists] -> send
-        set:1 -> [pd pairs] -> [pd parameter] -> remember
+        set:1 -> pairs=[pd pairs] -> [pd parameter] -> remember
         in:5 -> free=[t b b b] -> (free) -> send
         free:2 -> [s $0-freed]
         free:1 -> (0) -> [s $0-exists]
         in:6 -> other=[pd parameter] -> value={trigger} -> if_exists
-        value:1 -> remember
+        value:1 -> pairs
         other:1 -> send
         [pd initial] -> remember
         [r $0-remember] -> remember
@@ -173,7 +176,7 @@ def abstraction(kind: type[Voice]) -> Patch:
         "remember": _REMEMBER,
         "exists": _EXISTS,
         "outcomes": _OUTCOMES,
-        "mirror": _MIRROR,
+        "mirror": _mirror(kind),
         "parameter": _parameter(kind),
         "resets": _resets(kind),
         "initial": _initial(kind),

@@ -25,9 +25,11 @@ def _fill(template: str, **parts: str) -> str:
 
 def _tidal() -> str:
     controls = {p.name: _tidal_control(p) for kind in KINDS.values() for p in kind.parameters}
+    stepped = {p.name for kind in KINDS.values() for p in kind.parameters if p.type != "float"}
     return _fill(
         "graingraph.hs",
         parameters="\n".join(f'      , "{name}"' for name in controls),
+        continuous=", ".join(f'"{name}"' for name in controls if name not in stepped),
         voices="\n".join(f'    gg{capitalised(kind)} = ggNew "{kind}"' for kind in KINDS),
         controls="\n".join(f"    gg{capitalised(n)} = {control}" for n, control in controls.items()),
     )

@@ -5,9 +5,13 @@ A voice's examples are in `examples/`, and the help for any methods of its own i
 
 from pathlib import Path
 
+from graingraph.analysis.corpus.settings import CORPUS_KEYS
+from graingraph.analysis.ranking.settings import LOOP_KEYS
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
+from graingraph.control.capture import RECORD_KEYS
 from graingraph.control.commands.server import STATUS
+from graingraph.files.loop_wav import EXPORT_KEYS
 from graingraph.parameters import Parameter
 from graingraph.voices.base import COMMON, Voice
 from tools.supercollider.classes import literal
@@ -16,6 +20,15 @@ from tools.supercollider.names import NOTICE, callback_name, class_name, method_
 EXAMPLES = Path(__file__).parent / "examples"
 METHODS = Path(__file__).parent / "methods"
 _CATEGORIES = "categories:: Libraries>GrainGraph"
+# Each section's title, the method that takes its keys, and those.
+_KEYS = (
+    ("Settings", "GrainGraphBuffer#*load", LOAD_KEYS),
+    ("Recording", "GrainGraphBuffer#*record", RECORD_KEYS),
+    ("Loops", "GrainGraphBuffer#-loops", LOOP_KEYS),
+    ("Export", "GrainGraphLooper#-export", EXPORT_KEYS),
+    ("Maps", "GrainGraphMap#*new", MAP_KEYS),
+    ("Corpora", "GrainGraphCorpus#*load", CORPUS_KEYS),
+)
 
 
 def voice_page(kind: type[Voice]) -> str:
@@ -46,17 +59,15 @@ def voice_page(kind: type[Voice]) -> str:
 
 
 def keys_page() -> str:
-    settings, maps = (
-        "\n".join(f"## code::{method_name(p.name)}:: || {_describe(p)}" for p in keys)
-        for keys in (LOAD_KEYS, MAP_KEYS)
-    )
+    sections = ""
+    for title, method, keys in _KEYS:
+        rows = "\n".join(f"## code::{method_name(p.name)}:: || {_describe(p, 'Text')}" for p in keys)
+        sections += f"section:: {title}\nFor link::Classes/{method}::.\ntable::\n{rows}\n::\n\n"
     status = "\n".join(f"## code::{key}:: || {_prose(text)}." for key, text in STATUS.items())
     return (
-        f"title:: GrainGraph keys\nsummary:: The settings of buffers and maps, and the server's status\n"
+        f"title:: GrainGraph keys\nsummary:: The settings of sources and commands, and the server's status\n"
         f"{_CATEGORIES}\nrelated:: Guides/GrainGraph-Guide\n\n{_prose(NOTICE)}\n\n"
-        f"section:: Settings\nFor link::Classes/GrainGraphBuffer#*load::.\ntable::\n{settings}\n::\n\n"
-        f"section:: Maps\nFor link::Classes/GrainGraphMap#*new::.\ntable::\n{maps}\n::\n\n"
-        f"section:: Status\nFrom link::Classes/GrainGraph#-status::.\ntable::\n{status}\n::\n"
+        f"{sections}section:: Status\nFrom link::Classes/GrainGraph#-status::.\ntable::\n{status}\n::\n"
     )
 
 
@@ -64,9 +75,9 @@ def _method(parameter: Parameter) -> str:
     return f"method:: {method_name(parameter.name)}\n{_describe(parameter)}"
 
 
-def _describe(parameter: Parameter) -> str:
+def _describe(parameter: Parameter, free_text: str = "A name") -> str:
     if parameter.type == "text":
-        values = " or ".join(f"code::{literal(choice)}::" for choice in parameter.choices) or "A name"
+        values = " or ".join(f"code::{literal(choice)}::" for choice in parameter.choices) or free_text
     elif parameter.type == "points":
         values = "An Array of three or more Points or pairs, or code::[]::. The getter gives flat numbers"
     elif parameter.type == "switch":

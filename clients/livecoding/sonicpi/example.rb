@@ -10,7 +10,7 @@ gg_jukebox :song, :amen, randomness: 0.5, gain: 0.2, pan: -0.6
 
 live_loop :regions do
   gg_set :beat, query: [[0, 0.25], [0.25, 0.5], [0.5, 1]].tick
-  gg_set :haze, start: rrand(0, 1)
+  gg_set :haze, start: rrand(0, 1), pan: rrand(-1, 1), glide: 4
   gg_seek :cuts, 0
   sleep 4
 end
@@ -30,6 +30,10 @@ live_loop :timbres do
   gg_trigger :hits, 0.1
   sleep 0.5
 end
+
+# A folder of yours, sorted into clusters, and a tour through them.
+gg_corpus :found, "~/sounds"
+gg_tour :walk, :found, dwell: 2, gain: 0.1
 
 # The server's events arrive as cues: ring a bell at each jump.
 gg_listen

@@ -2,8 +2,8 @@
 GrainGraph {
 	classvar default, <all, <>program;
 
-	var <addr, <options, <>latency = 0.2, <>stopsOnCmdPeriod = true, <>onFailure;
-	var <link, <pid, <gain = 1.0, objects, lastStatus;
+	var <addr, <options, <>latency = 0.2, <>stopsOnCmdPeriod = true, <>onFailure, <>onProgress;
+	var <link, <pid, <gain = 1.0, objects, lastStatus, lastLevel;
 
 	*initClass {
 		all = Dictionary.new;
@@ -72,6 +72,18 @@ GrainGraph {
 		this.request(\status, nil, { GrainGraphObject.prDeliver(lastStatus, action) });
 	}
 
+	level { |action|
+		this.request(\level, nil, { GrainGraphObject.prDeliver(lastLevel.clump(2), action) });
+	}
+
+	// With a function alone, as in `g.media { … }`, the media folders themselves are listed.
+	media { |folder, action|
+		if(folder.isFunction) { action = folder; folder = nil };
+		link.requestList('/server/media', folder !? { [folder.asString] }, { |values|
+			GrainGraphObject.prDeliver(values.clump(2).collect { |row| [row[0], row[1].asString] }, action)
+		});
+	}
+
 	list { |action|
 		link.requestList('/server/list', nil, { |values| GrainGraphObject.prDeliver(values.clump(3), action) });
 	}
@@ -84,9 +96,21 @@ GrainGraph {
 
 	useDevice { |name, action| this.request(\device, [name], { |found| action.value(found.asString) }) }
 
-	gain_ { |value|
+	gain_ { |value| this.glideGain(value, 0) }
+
+	glideGain { |value, seconds = 1|
 		gain = value.clip(0, 2);
-		this.sendMsg('/server/gain', value);
+		this.sendMsg('/server/gain', value, seconds);
+	}
+
+	save { |path, action| this.prWrite('/server/save', path, nil, action) }
+
+	// With a function in place of the seconds, each voice takes its own `fade`.
+	restore { |path, seconds = 0, action|
+		if(seconds.isFunction) { action = seconds; seconds = 0 };
+		this.request(\restore, [GrainGraphObject.prPathText(path), seconds], { |found, missing|
+			action.value(found.asString, missing)
+		});
 	}
 
 	record { |path, action|
@@ -157,6 +181,14 @@ GrainGraph {
 		^pid.notNil
 	}
 
+	// A command that writes a file, and answers with its full path.
+	prWrite { |address, path, args, action|
+		link.request(address, [GrainGraphObject.prPathText(path)] ++ args, { |written|
+			if(action.isNil) { "GrainGraph: wrote %".format(written).postln };
+			action.value(written.asString);
+		});
+	}
+
 	prAt { |noun, name| ^objects["/%/%".format(noun, name).asSymbol] }
 	prAdd { |object| objects[object.address] = object }
 	prRemove { |object| if(objects[object.address] === object) { objects.removeAt(object.address) } }
@@ -171,11 +203,13 @@ GrainGraph {
 		var parts = address.asString.split($/);
 		case
 		{ address == '/server/status' } { lastStatus = args.asEvent }
+		{ address == '/server/level' } { lastLevel = args }
+		{ address == '/server/progress' } { onProgress.value(args[0], this) }
 		{ address == '/server/gain' } { gain = args[0] }
 		{ parts.size == 4 } {
 			var noun = parts[1].asSymbol, name = parts[2].asSymbol, verb = parts[3].asSymbol;
 			this.prAt(noun, name) !? _.prReceive(verb, args);
-			if(noun != \voice and: { #[\load, \new, \add, \remove, \free].includes(verb) }) {
+			if(noun != \voice and: { #[\load, \record, \set, \new, \add, \remove, \free].includes(verb) }) {
 				this.changed(\source, noun, name)
 			};
 		};

@@ -10,6 +10,15 @@ GrainGraphBuffer : GrainGraphSource {
 		^this.new(name, server).loadBuffer(buffer, settings, action)
 	}
 
+	*record { |name, seconds, settings, action, server| ^this.new(name, server).record(seconds, settings, action) }
+
+	record { |seconds, settings, action|
+		if(seconds.isNumber.not) { Error("GrainGraphBuffer: record needs a name and then the seconds").throw };
+		this.prPrepare(\record, [seconds], settings, action);
+	}
+
+	write { |path, action| server.prWrite(this.prAddress(\write), path, nil, action) }
+
 	load { |path, settings, action|
 		if(path.isNil) { Error("GrainGraphBuffer: load needs a name and then a path").throw };
 		this.prPrepare(\load, [this.prPath(path)], settings, action);
@@ -32,7 +41,8 @@ GrainGraphBuffer : GrainGraphSource {
 		this.prPrepare(\load, [path], settings, action, { File.delete(path) });
 	}
 
-	path { ^this.prFact(\path) !? _.asString }
+	// A take has none.
+	path { ^this.prFact(\path) !? { |path| if(path != '') { path.asString } } }
 	duration { ^this.prFact(\duration) }
 	sampleRate { ^this.prFact(\samplerate) }
 	numChannels { ^this.prFact(\channels) }
@@ -44,9 +54,23 @@ GrainGraphBuffer : GrainGraphSource {
 	// With a function alone, as in `b.sections { … }`, the detail is automatic.
 	sections { |detail = 0, action|
 		if(detail.isFunction) { action = detail; detail = 0 };
-		this.prList(\sections, [detail], { |values|
-			if(progress < 1) { this.prReceive(\progress, [1.0]) };
-			GrainGraphObject.prDeliver(values.clump(3), action);
-		});
+		this.prTable(\sections, [detail], 3, action);
+	}
+
+	// Here and below, a function may stand first.
+	loops { |settings, action|
+		if(settings.isFunction) { action = settings; settings = nil };
+		if(settings.isNumber) { settings = [count: settings] };
+		this.prTable(\loops, this.class.prWirePairs(settings), 3, action);
+	}
+
+	waveform { |count = 1000, start = 0, end = 1, action|
+		if(count.isFunction) { action = count; count = 1000 };
+		this.prTable(\waveform, [count, start, end], 4, action);
+	}
+
+	links { |count = 1000, action|
+		if(count.isFunction) { action = count; count = 1000 };
+		this.prTable(\links, [count], 4, action);
 	}
 }

@@ -13,19 +13,15 @@ GrainGraphMap : GrainGraphSource {
 	add { |buffer, action| this.prPrepare(\add, [this.prNameOf(buffer)], nil, action) }
 	remove { |buffer, action| this.prPrepare(\remove, [this.prNameOf(buffer)], nil, action) }
 
-	points { |action| this.prRows(\points, nil, action) }
+	points { |action| this.prTable(\points, nil, 4, action) }
 
 	// With a function in place of the count, as in `m.nearest(x, y, { … })`, there is one row.
 	nearest { |x = 0.5, y = 0.5, count = 1, action|
 		if(count.isFunction) { action = count; count = 1 };
-		this.prRows(\nearest, [x, y, count], action);
+		this.prTable(\nearest, [x, y, count], 4, action);
 	}
 
 	prStart { |buffer, settings, action| this.prPrepare(\new, [this.prNameOf(buffer)], settings, action) }
-
-	prRows { |verb, args, action|
-		this.prList(verb, args, { |values| GrainGraphObject.prDeliver(values.clump(4), action) })
-	}
 
 	prNameOf { |buffer|
 		if(buffer.isKindOf(GrainGraphBuffer)) { ^buffer.name };

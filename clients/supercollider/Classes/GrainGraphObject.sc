@@ -39,6 +39,22 @@ GrainGraphObject {
 		^key.asString.as(Array).collect { |char| if(char.isUpper) { "_" ++ char.toLower } { char } }.join.asSymbol
 	}
 
+	*prWirePairs { |settings|
+		var pairs = (settings ? []).asPairs;
+		if(pairs.size.odd or: { pairs.includes(nil) }) {
+			Error("%: % are not pairs of a key and a value".format(this.name, pairs)).throw
+		};
+		^pairs.collect { |item, i| if(i.even) { this.prWireName(item) } { this.prWireSetting(item) } }
+	}
+
+	*prWireSetting { |value| ^value }
+
+	*prPathText { |path|
+		if(path.isKindOf(PathName)) { ^path.fullPath };
+		if(path.isString or: { path.isKindOf(Symbol) }) { ^path.asString };
+		Error("GrainGraph: % is not a path".format(path)).throw
+	}
+
 	*prDeliver { |value, action| if(action.isNil) { value.postln } { action.value(value) } }
 
 	prInit { |argName, argServer|
@@ -51,6 +67,7 @@ GrainGraphObject {
 	prAddress { |verb| ^(address ++ "/" ++ verb).asSymbol }
 	prSend { |verb, args| server.link.send([this.prAddress(verb)] ++ args) }
 	prReceive { }
+	prWarn { |text| "GrainGraph: %: %".format(address, text).warn }
 
 	prFreed {
 		server.prRemove(this);

@@ -1,6 +1,6 @@
 // The flags with which GrainGraph boots a server. What is nil is left to the server.
 GrainGraphOptions {
-	var <>device, <>sampleRate, <>blockSize, <>numChannels, <>media, <>outputDir, <>extraArguments;
+	var <>device, <>sampleRate, <>blockSize, <>numChannels, <>numInputs, <>inputDevice, <>media, <>outputDir, <>extraArguments;
 
 	asArguments { |port|
 		var arguments = ["serve", "--port=" ++ port];
@@ -10,6 +10,8 @@ GrainGraphOptions {
 			"samplerate", sampleRate !? _.asInteger,
 			"blocksize", blockSize !? _.asInteger,
 			"channels", numChannels !? _.asInteger,
+			"inputs", numInputs !? _.asInteger,
+			"input-device", inputDevice,
 			"media", media,
 			"output-dir", outputDir
 		].pairsDo { |flag, values|

@@ -5,6 +5,9 @@ GrainGraphSource : GrainGraphObject {
 	*new { |name, server| ^this.prNamed(name, server) }
 
 	free {
+		server.voices.do { |voice|
+			if(voice.class.prSourceNoun == this.class.noun and: { voice.source == name }) { voice.prFreed }
+		};
 		super.free;
 		server.changed(\source, this.class.noun, name);
 	}
@@ -13,7 +16,7 @@ GrainGraphSource : GrainGraphObject {
 
 	// Sends a verb that fills the source. `finally` runs when the server is done with it, in any way.
 	prPrepare { |verb, args, settings, action, finally|
-		(settings ? []).asPairs.pairsDo { |key, value| args = args ++ [this.class.prWireName(key), value] };
+		args = args ++ this.class.prWirePairs(settings);
 		isReady = false;
 		progress = 0.0;
 		server.prAdd(this);
@@ -36,11 +39,19 @@ GrainGraphSource : GrainGraphObject {
 		server.link.requestList(this.prAddress(verb), args, GrainGraphObject.prDeliver(_, action))
 	}
 
+	// A list in rows. Finding it may have reported progress, which the server does not complete.
+	prTable { |verb, args, width, action|
+		this.prList(verb, args, { |values|
+			if(isReady and: { progress < 1 }) { this.prReceive(\progress, [1.0]) };
+			GrainGraphObject.prDeliver(values.clump(width), action);
+		})
+	}
+
 	prFact { |key| ^facts !? _[key] }
 
 	// The server has another working folder. What is not found here is left for its media folders.
 	prPath { |path|
-		path = if(path.isKindOf(PathName)) { path.fullPath } { path.asString };
+		path = this.class.prPathText(path);
 		^if(server.isLocal and: { File.exists(path) }) { File.realpath(path) } { path }
 	}
 
@@ -48,15 +59,16 @@ GrainGraphSource : GrainGraphObject {
 		switch(verb,
 			\progress, { progress = args[0]; onProgress.value(progress, this) },
 			\info, { facts = args.asEvent },
-			\warning, { "GrainGraph: %: %".format(address, args[0]).warn },
+			\warning, { this.prWarn(args[0]) },
 			\free, { this.prFreed }
 		);
+		// Another client or a scene has filled it, and the facts are those of what it held before.
+		if(facts.notNil and: { #[\load, \record, \set, \new].includes(verb) }) { this.info { } };
 	}
 
 	prFreed {
 		isReady = false;
 		facts = nil;
-		server.voices.do { |voice| if(voice.class.prSourceNoun == this.class.noun and: { voice.source == name }) { voice.prFreed } };
 		super.prFreed;
 	}
 }

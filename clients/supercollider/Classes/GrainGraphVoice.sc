@@ -33,6 +33,11 @@ GrainGraphVoice : GrainGraphObject {
 		if(pairs.notEmpty) { this.prSend(\set, pairs) };
 	}
 
+	glide { |seconds ... pairs|
+		if(seconds.isNumber.not) { Error("%: glide needs the seconds, and then pairs".format(this.class.name)).throw };
+		this.set(*pairs ++ [\glide, seconds]);
+	}
+
 	get { |key, action|
 		key = key !? this.prKey(_);
 		this.request(\get, key !? { [this.prWireKey(key)] }, {
@@ -150,6 +155,7 @@ GrainGraphVoice : GrainGraphObject {
 	prReceive { |verb, args|
 		case
 		{ verb == \free } { this.prFreed }
+		{ verb == \warning } { this.prWarn(args[0]) }
 		{ verb == \new } { if(args[0] != this.class.kind) { this.prFreed } }
 		{ this.class.eventNames.includes(verb) } {
 			heard[verb] = args;

@@ -15,11 +15,17 @@ def _words(text):
 
 
 def shapes():
-    """Each address with the keys of its arguments, in the order of sending."""
-    voice_keys = _words(re.search(r"ggVoiceKeys =\s*\[(.*?)\]", SOURCE, re.S)[1])
-    pattern = r'ggShape "(.+?)" \[(.*?)\]|ggShape \("(.+?)" \+\+ key\) \[key\] \| key <- ggVoiceKeys'
-    for address, keys, prefix in re.findall(pattern, SOURCE):
-        yield from [(prefix + key, [key]) for key in voice_keys] if prefix else [(address, _words(keys))]
+    """Each address, the keys of its arguments and whether it ends with a glide, in the order of sending."""
+    voice_keys, continuous = (
+        _words(re.search(rf"gg{name}Keys =\s*\[(.*?)\]", SOURCE, re.S)[1]) for name in ("Voice", "Continuous")
+    )
+    prefix = re.search(r'\("(.+?)" \+\+ key\) \[key\]', SOURCE)[1]
+    pattern = r'gg(Timed)?Shape "(.+?)" \[(.*?)\]|ggVoiceShape key \| key <- ggVoiceKeys'
+    for timed, address, keys in re.findall(pattern, SOURCE):
+        if address:
+            yield address, _words(keys), bool(timed)
+        else:
+            yield from ((prefix + key, [key], key in continuous) for key in voice_keys)
 
 
 def messages(**event):
@@ -27,8 +33,12 @@ def messages(**event):
     types = {key: _TYPES[maker] for maker, key in re.findall(r'(p[FIS]) "gg_(\w+)"', SOURCE)}
     values = {f"gg_{key}": types[key](value) for key, value in event.items()}
     return [
-        (address.format(**values), *(values[f"gg_{key}"] for key in keys))
-        for address, keys in shapes()
+        (
+            address.format(**values),
+            *(values[f"gg_{key}"] for key in keys),
+            *[values.get("gg_glide", 0.0)] * timed,
+        )
+        for address, keys, timed in shapes()
         if {*keys, *re.findall(r"\{gg_(\w+)\}", address)} <= set(event)
     ]
 
@@ -40,3 +50,10 @@ def play(client, **event):
     for message in sent:
         client.send_bundle([message], at)
     client.sync()
+
+
+def finish(client, **event):
+    """For commands that begin only at their time, so that a plain sync would overtake them."""
+    play(client, **event)
+    client.send_bundle([("/server/sync", 0)], time.time() + _LATENCY)
+    client.wait_for("/server/synced")

@@ -16,7 +16,7 @@ GrainGraph.program = "false";
 ~failures.clear;
 
 GrainGraph.program = program;
-g.options.device_("null").sampleRate_(44100).media_(~folder +/+ "it's \"$(media)\"; here");
+g.options.device_("null").sampleRate_(44100).numInputs_(2).media_(~folder +/+ "it's \"$(media)\"; here");
 g.boot.boot;
 v = GrainGraphMontage(\a, GrainGraphBuffer.load(\tone, "tone.wav"));
 ~until.({ g.pid.notNil });
@@ -27,6 +27,10 @@ g.boot.sync;
 v.get(\playing, ~report.(\playing_after_cmd_period, _));
 v.play;
 ~record.(\booted, 0.4);
+g.media(~report.(\media, _));
+b = GrainGraphBuffer.record(\live, -0.25, [channels: 1]).write(~folder +/+ "take.wav", ~report.(\written, _));
+g.sync;
+~report.(\take, [b.duration, b.numChannels, b.path]);
 
 g.quit({ ~report.(\after_quit, [g.isRunning, g.pid, pid.pidRunning, v.isPlaying]) });
 g.boot.sync;

@@ -6,7 +6,7 @@ var evaluate = { |file|
 	function.value;
 	case
 	{ code.contains("g.quit") } { ~until.({ g.isRunning.not }) }
-	{ code.contains("loadBuffer") } { ~until.({ c.notNil and: { c.bufnum.isNil } }); ~record.(\copied, 0.6) }
+	{ code.contains("loadBuffer") } { ~until.({ c.notNil and: { c.bufnum.isNil } }); ~record.(\copied, 0.45) }
 	{ code.contains("waitForBoot") } { ~until.({ g.voices.notEmpty }) }
 	{ code.contains("Pdef(\\pulse, ") } { ~until.({ GrainGraphGranulator(\b).pan != 0 }) }
 	{ code.contains("p = Pbind") } { ~until.({ p.nextBeat.notNil }) }
@@ -24,7 +24,7 @@ PathName(~folder +/+ "pages").folders.do { |page|
 		evaluate.(file);
 		if(g.voices.notEmpty and: { File.exists(~folder +/+ page.folderName ++ ".wav").not }) {
 			~until.({ g.voices.every { |voice| voice.position.notNil } });
-			~record.(page.folderName, 0.4);
+			~record.(page.folderName, 0.2);
 		};
 	};
 };

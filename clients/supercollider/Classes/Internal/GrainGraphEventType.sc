@@ -25,7 +25,7 @@ GrainGraphEventType {
 		var known = voice.class.parameterNames ++ voice.class.groups.keys.asArray;
 		var send = {
 			server.makeBundle((event[\latency] ? server.latency) !? (_ + lag), {
-				voice.set(*pairs);
+				if(own[\glide].isNil) { voice.set(*pairs) } { voice.glide(event.use { own[\glide].value }, *pairs) };
 				own[\seek] !? { |position| voice.seek(position) };
 				if(voice.respondsTo(\trigger)) { this.playGestures(own, voice) };
 			})
