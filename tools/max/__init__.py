@@ -3,8 +3,8 @@
 import json
 
 from graingraph import __version__
-from tools.max import help, hub, map_help, reference
-from tools.max.catalogue import BUFFER, INSTRUMENTS, MAP
+from tools.max import corpus_help, help, hub, map_help, reference
+from tools.max.catalogue import BUFFER, CORPUS, INSTRUMENTS, MAP
 from tools.max.map import timbre_map
 from tools.max.source import source
 from tools.max.voice import voice
@@ -13,11 +13,16 @@ FOLDER = "clients/max/graingraph"
 
 
 def files() -> dict[str, str]:
-    voice_help = {BUFFER.noun: help.voice_help, MAP.noun: map_help.explorer_help}
+    voice_help = {
+        BUFFER.noun: help.voice_help,
+        MAP.noun: map_help.explorer_help,
+        CORPUS.noun: corpus_help.tour_help,
+    }
     objects = [
         (hub.NAME, hub.hub(), help.hub_help(), reference.hub_page()),
         (BUFFER.name, source(BUFFER), help.source_help(BUFFER), reference.source_page(BUFFER)),
         (MAP.name, timbre_map(MAP), map_help.map_help(), reference.map_page(MAP)),
+        (CORPUS.name, source(CORPUS), corpus_help.corpus_help(), reference.corpus_page(CORPUS)),
         *((i.name, voice(i), voice_help[i.source.noun](i), reference.voice_page(i)) for i in INSTRUMENTS),
     ]
     package = {

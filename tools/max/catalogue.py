@@ -6,6 +6,7 @@ kind gains later needs no entry: it leaves by the rightmost outlet, under its na
 
 from typing import NamedTuple
 
+from graingraph.analysis.corpus.settings import CORPUS_KEYS
 from graingraph.analysis.settings import LOAD_KEYS
 from graingraph.analysis.timbre.settings import MAP_KEYS
 from graingraph.parameters import Table
@@ -14,11 +15,11 @@ from graingraph.voices.base import Event, Voice
 
 
 class Source(NamedTuple):
-    """A noun that voices play. `verb` makes one, with `keys`; the verbs in `lists` give pages."""
+    """A noun that voices play. `verbs` make one, with `keys`; those in `lists` give pages."""
 
     noun: str
     summary: str
-    verb: str
+    verbs: tuple[str, ...]
     keys: Table
     lists: tuple[str, ...]
 
@@ -57,19 +58,26 @@ class Instrument(NamedTuple):
 
 BUFFER = Source(
     "buffer",
-    "Loads a sound file into the server, for voices to play.",
-    "load",
+    "Loads a sound file into the server, or takes its live input, for voices to play.",
+    ("load", "record"),
     LOAD_KEYS,
-    ("onsets", "clusters", "sections"),
+    ("onsets", "clusters", "sections", "loops", "waveform", "links"),
 )
 MAP = Source(
     "map",
     "Lays the grains of buffers out on a plane by their timbre, for an explorer to play.",
-    "new",
+    ("new",),
     MAP_KEYS,
     ("points", "nearest"),
 )
-SOURCES = (BUFFER, MAP)
+CORPUS = Source(
+    "corpus",
+    "Sorts a folder of sounds into clusters and finds a route through them, for a tour to play.",
+    ("load",),
+    CORPUS_KEYS,
+    ("sounds", "skipped", "points", "centres", "histogram", "clusters", "path", "tree"),
+)
+SOURCES = (BUFFER, MAP, CORPUS)
 
 _MIX = ("rate", "pan", "gain")
 EXPLORER = Instrument(
@@ -91,6 +99,14 @@ EXPLORER = Instrument(
         "pan",
         "gain",
     ),
+)
+TOUR = Instrument(
+    "tour",
+    CORPUS,
+    outlets=("position", "sound"),
+    gesture="seek",
+    invitation="Each dot is a sound, in its cluster's colour. The line is the path, and the ring what plays.",
+    controls=("cluster", "dwell", "overlap", "sound_duration", *_MIX),
 )
 INSTRUMENTS = (
     Instrument(
@@ -131,4 +147,5 @@ INSTRUMENTS = (
         sections="Click a section of the song, to stay in those with its letter. The first tab roams again.",
     ),
     EXPLORER,
+    TOUR,
 )

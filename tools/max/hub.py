@@ -11,7 +11,8 @@ from tools.max.patcher import Cases, Patcher
 NAME = "graingraph.server"
 LISTEN_PORT = DEFAULT_PORT + 1
 OUTLETS = ("1 while the server answers, else 0", "Replies: status, devices, done, fail")
-LISTS = ("devices",)
+LISTS = ("devices", "media")
+DIALOGS = {"record": "savedialog", "save": "savedialog", "restore": "opendialog"}
 # The hub sends these by itself.
 OWN_VERBS = ("subscribe", "unsubscribe", "list")
 
@@ -26,15 +27,10 @@ def hub() -> Patcher:
     election, connection = p.embed("election", _election()), p.embed("connection", _connection())
 
     setting = p.steps(("l", kept), ("changed", f"s {_HUBS}"))
-    record = p.chain("prepend record", send)
-    verbs = p.route(
-        {
-            "bang": p.chain("t status", send),
-            "record": p.route({"bang": p.chain("savedialog", record)}, record),
-        },
-        send,
-    )
-    gain = p.steps(("l", kept), ("l", send))
+    dialogs = {verb: parts.with_dialog(p, verb, dialog, send) for verb, dialog in DIALOGS.items()}
+    verbs = p.route({"bang": p.chain("t status", send), **dialogs}, send)
+    # A server that restarts gets the gain without its glide.
+    gain = p.steps(("l", "zl.slice 2", kept), ("l", send))
     p.chain(inlet, p.route({"host port listen": setting, "gain": gain}, verbs, keep=True))
 
     beat = p.chain("t 1", "qmetro 1000", p.steps(("beat", connection), ("b", election)))

@@ -35,7 +35,12 @@ def timbre_map(design: Source) -> Patcher:
     new = p.chain(first, "prepend new", parts.with_memory(p, kept, send))
     p.chain(has_buffers, p.steps(("b", resume), ("b", new)))
     p.chain(waiting, has_buffers[1])
-    p.chain(sound, p.route({"event done": p.route({"listed": waiting[1], "load": has_buffers[1]})}))
+    # Another client's load may be part of a scene, whose own map arrives before the list does.
+    news: Cases = {
+        "event": p.route({"listed": waiting[1], "load record": p.steps((1, waiting), ("b", look))}),
+        "done": p.route({"load record": has_buffers[1]}),
+    }
+    p.chain(sound, p.route(news))
     p.chain(f"r {LINK}", "route up", "t 1", waiting)
 
     # Of several objects with one name, only the one that was given a buffer last may make the map again.

@@ -13,17 +13,17 @@ _CONTROLS_IN_A_ROW = 6
 
 def explorer_help(instrument: Instrument) -> Patcher:
     kind, name = instrument.voice, f"{instrument.kind}-help"
-    p = panels.page(instrument.name, kind.summary, 775)
+    p = panels.page(instrument.name, kind.summary, 815)
     panels.server_panel(p, 84)
     _, loaders = panels.source_panel(p, BUFFER, name, 84)
     p.comment(f"3. {instrument.invitation}", LEFT, 218, INSIDE)
     timbres = _map(p, name, _PLOT_TOP)
-    voice = panels.voice(p, instrument, name, 640)
+    voice = panels.voice(p, instrument, name, 680)
     scatter.panel(p, timbres, voice, _PLOT_TOP)
 
     def connect(message: Box) -> None:
         x, y, column = message.rect[0] + 9.5, message.rect[1] + 29, _RIGHT - 15
-        p.chain(message, voice, midpoints=[x, y, column, y, column, 630, LEFT + 9.5, 630])
+        p.chain(message, voice, midpoints=[x, y, column, y, column, 670, LEFT + 9.5, 670])
 
     widgets, names = {}, ("play", *instrument.controls)
     for row, y in enumerate((278, 422)):
@@ -39,11 +39,12 @@ def explorer_help(instrument: Instrument) -> Patcher:
     p.comment("trigger plays one sound, shaped by attack, decay, sustain and release.", _RIGHT, 604, 560)
     x = LEFT
     for text in ("region 0 0 0.5 0 0.5 1 0 1", "region"):
-        panels.bus(p, message := p.message(text, x, 596), voice, 630)
+        panels.bus(p, message := p.message(text, x, 596), voice, 670)
         x += message.rect[2] + 12
     p.comment("left half; off", x, 597)
 
-    panels.follow(p, voice, widgets, loaders)
+    fades = panels.row(p, voice, panels.FADES, _RIGHT, 634, _RIGHT - 15)
+    panels.follow(p, voice, widgets, loaders, fades)
     panels.readouts(p, instrument, voice)
     return p
 

@@ -52,14 +52,15 @@ def listener(p: Patcher, noun: str) -> Box:
     return p.embed(f"hear-{noun}", q)
 
 
-def among(p: Patcher, names: Iterable[str], known: End, other: End) -> Box:
+def among(p: Patcher, names: Iterable[str], known: End, other: End | None) -> Box:
     """Passes a message to `known` if its first word is one of `names`, and else to `other`."""
     q = Patcher("Passes the messages that it knows to the left, and others to the right.")
     inlet, left, right = q.inlet("message"), q.outlet("known"), q.outlet("other")
     q.chain(inlet, q.route({" ".join(names): left}, right, keep=True))
     box = p.embed("known?", q)
     p.chain(box[0], known)
-    p.chain(box[1], other)
+    if other:
+        p.chain(box[1], other)
     return box
 
 
@@ -79,6 +80,12 @@ def with_memory(p: Patcher, kept: Box, target: End) -> Box:
     group = p.object(f"zl {LONG} group {LONG}")
     p.chain(kept, group, target)
     return p.steps(("l", group), ("b", kept[1]), ("b", group))
+
+
+def with_dialog(p: Patcher, verb: str, dialog: str, send: End) -> Box:
+    """Takes the arguments of a verb that needs a path. Without any, it asks for one."""
+    command = p.chain(f"prepend {verb}", send)
+    return p.route({"bang": p.chain(dialog, command)}, command)
 
 
 def pages(p: Patcher, verb: str) -> Box:
@@ -107,12 +114,11 @@ def replies(
         events, done = {**events, verb: joined}, {**done, verb: p.chain("t b", joined[1])}
 
     def outcome(word: str, cases: Cases) -> End:
-        report = p.chain(f"prepend {word}", outlet)
-        return p.steps(("l", p.route(cases)), ("l", report)) if cases else report
+        return p.steps(("l", f"route {word}", p.route(cases)), ("l", outlet)) if cases else outlet
 
-    return p.route(
-        {"event": p.route(events, outlet), "done": outcome("done", done), "fail": outcome("fail", failed)}
-    )
+    # These keep their first word, since a `prepend` that put it back would obey the verb `set`.
+    outcomes = p.route({"done": outcome("done", done), "fail": outcome("fail", failed)}, keep=True)
+    return p.route({"event": p.route(events, outlet)}, outcomes)
 
 
 def on_load(

@@ -7,7 +7,7 @@ _FIXED = {
     "udpreceive slider",
     (1, 2): "buffer~ dropfile live.slider opendialog patcherargs",
     (1, 3): "change savedialog tab",
-    (2, 1): "!= * + delay float int message qmetro",
+    (2, 1): "!= % * + delay float int message qmetro",
     (2, 2): "rslider sel zl",
     (1, 4): "coll lcd",
     (5, 6): "waveform~",

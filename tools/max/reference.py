@@ -20,7 +20,7 @@ NAMES = [hub.NAME, *(design.name for design in (*SOURCES, *INSTRUMENTS))]
 
 _TYPES = {"float": "float", "int": "int", "switch": "int", "text": "symbol", "points": "list"}
 _ARGUMENT_TYPES = {
-    "symbol": "path name file buffer source parameter",
+    "symbol": "path name file folder buffer source parameter",
     "int": "id port count play detail",
     "list": "settings k v…",
 }
@@ -47,7 +47,8 @@ def hub_page() -> str:
             "", f"Gives `status`, a key and its value, for each of {keys}. They come each second too"
         ),
         "sync": Method("id", "Gives `synced` and the id, once all that Max has asked for has finished"),
-        "record": Method("[path]", f"{NOUNS['server']['record'].help}. Without a path it opens a dialog"),
+        **{verb: _with_dialog("server", verb) for verb in hub.DIALOGS},
+        "media": Method("[folder]", NOUNS["server"]["media"].help.replace("Pages of", "Gives `media` and")),
         "panic": Method("", "Stops every voice within 50 ms. A voice's `play 1` resumes it"),
         "devices": Method("", "Gives `devices` and the outputs' names"),
     }
@@ -67,13 +68,20 @@ def hub_page() -> str:
 def source_page(design: Source) -> str:
     usage = "[file] [settings]"
     own = {
-        design.verb: Method(
+        "load": Method(
             usage,
             "Loads and analyses a file, and its voices crossfade to it. The file is sought in Max's search "
             "path, then by the server. Without one it opens a dialog. Pairs after it set attributes",
         ),
-        "read": Method(usage, f"The same as `{design.verb}`"),
-        "replace": Method(usage, f"The same as `{design.verb}`"),
+        "read": Method(usage, "The same as `load`"),
+        "replace": Method(usage, "The same as `load`"),
+        "record": Method(
+            "seconds [settings]",
+            "Takes the next seconds of the server's input, or if negative those just played, up to a minute. "
+            "Its voices crossfade to the take. The server needs `--inputs`. Pairs after it set attributes, "
+            "or the take's first `input` and number of `channels`",
+        ),
+        "write": _with_dialog(design.noun, "write"),
         "reload": Method("", "Loads the same file again, with the present attributes"),
         **_questions(design, "load"),
     }
@@ -86,6 +94,37 @@ def source_page(design: Source) -> str:
         arguments={
             "name": f"The name by which voices know it; `{DEFAULT_SOURCE}` unless given",
             "file": "A file to load",
+        },
+        methods=_methods(design.noun, own),
+        attributes=design.keys,
+    )
+
+
+def corpus_page(design: Source) -> str:
+    usage = "[folder] [settings]"
+    own = {
+        "load": Method(
+            usage,
+            "Analyses and clusters the sounds under a folder. Without one it opens a dialog. Pairs after it "
+            "set attributes",
+        ),
+        "read": Method(usage, "The same as `load`"),
+        "replace": Method(usage, "The same as `load`"),
+        "reload": Method("", "Loads the same folder again, and analyses the files that are new or changed"),
+        "set": Method("settings", "Sets several attributes, and clusters again once"),
+        "export": _with_dialog(design.noun, "export"),
+        **_questions(design, "change"),
+    }
+    return _page(
+        design.name,
+        design.summary,
+        "Objects with the same name share one corpus, which stays in the server until it is freed. A change "
+        "of an attribute clusters it again, while its tours play on. Put quotes around a value with commas. "
+        f"Sounds and clusters are numbered from 0. {_OUTCOMES}.",
+        outlets=source.CORPUS_OUTLETS,
+        arguments={
+            "name": f"The name by which voices know it; `{DEFAULT_SOURCE}` unless given",
+            "folder": "A folder to load",
         },
         methods=_methods(design.noun, own),
         attributes=design.keys,
@@ -117,6 +156,12 @@ def map_page(design: Source) -> str:
     )
 
 
+def _with_dialog(noun: str, verb: str) -> Method:
+    command = NOUNS[noun][verb]
+    text = command.help.replace("`/", "`")
+    return Method(command.usage.replace("path", "[path]"), f"{text}. Without a path it opens a dialog")
+
+
 def _questions(design: Source, occasion: str) -> dict[str, Method]:
     """`info`, which also comes after each `occasion`, and the lists."""
     commands = NOUNS[design.noun]
@@ -142,7 +187,12 @@ def voice_page(instrument: Instrument) -> str:
     own = {
         "bang": Method("", "The same as `get`"),
         "int": Method("play", "The same as `play`: 1 sounds, 0 stops"),
-        "set": Method("source", "The same as `source`"),
+        "set": Method(
+            "settings",
+            "Sets pairs of a parameter and its value at once. With `glide` and seconds among them, the "
+            "continuous ones take that long. With one word it is the same as `source`",
+        ),
+        "export": _with_dialog("voice", "export"),
         "get": Method(
             "[parameter]", "Gives a parameter's name and value at the right outlet, or those of all"
         ),
@@ -153,7 +203,7 @@ def voice_page(instrument: Instrument) -> str:
     }
     for group, members in kind.groups.items():
         own[group] = Method(
-            " ".join(members), f"Sets {' and '.join(f'`{name}`' for name in members)} at once"
+            f"{' '.join(members)} [seconds]", f"Sets {' and '.join(f'`{name}`' for name in members)} together"
         )
     name = Parameter(
         "name", "text", "", "The name by which other clients know the voice; a unique one unless given"
@@ -163,7 +213,9 @@ def voice_page(instrument: Instrument) -> str:
         instrument.name,
         kind.summary,
         "It starts as soon as the server has its source, and keeps what it is sent until then. The sound "
-        f"leaves by the server's output. Positions are 0 to 1 of the recording. {_OUTCOMES}.",
+        f"leaves by the server's output. Positions are 0 to 1 of the recording, or of a tour's route. A "
+        "second number after a continuous parameter is the seconds in which to glide there, as in "
+        f"`gain 0 4`. To be part of a scene, the voice needs a `name`. {_OUTCOMES}.",
         outlets=(*events, voice.INFO_OUTLET),
         arguments={"source": f"The name of a {instrument.source.name}; `{DEFAULT_SOURCE}` unless given"},
         methods=_methods("voice", own, NOUNS["voice"].keys() - commands_of(kind).keys()),

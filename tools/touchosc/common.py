@@ -42,6 +42,12 @@ def top_row(
     ]
 
 
+def progress(address: str, frame: Frame, colour: Colour) -> Control:
+    plain = dict.fromkeys(("interactive", "cursor", "grid", "outline"), False)
+    message = osc(address, value(), send=False)
+    return control("FADER", "progress", frame, [message], color=colour, orientation=Orientation.EAST, **plain)
+
+
 def pad(across: Parameter, up: Parameter, frame: Frame, colour: Colour, messages: list[Message]) -> Control:
     made = control("XY", "pad", frame, messages, color=colour)
     made.values = [Value("x", default=resting(across)), Value("y", default=resting(up)), Value("touch")]
@@ -75,10 +81,12 @@ def timeline(kind: type[Voice], voice: str, colour: Colour, row: Frame) -> list[
             message = osc(address, *[value()] * (at + 1), send=False)
             controls.append(control("FADER", name, strip, [message], color=GREY, interactive=False, **style))
         else:
-            controls.append(label(name, strip._replace(width=60), "-", [osc(address, TEXT, send=False)]))
+            message = osc(address, *[TEXT] * (at + 1), send=False)
+            controls.append(label(name, strip._replace(width=60), "-", [message]))
     return controls
 
 
 def _worth_showing(event: Event) -> list[int]:
-    """An event's positions, or else its first argument."""
-    return [at for at, argument in enumerate(event.arguments) if argument in POSITIONS] or [0]
+    """An event's positions, or else all of its arguments."""
+    every = list(range(len(event.arguments)))
+    return [at for at in every if event.arguments[at] in POSITIONS] or every

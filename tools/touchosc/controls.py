@@ -23,6 +23,7 @@ Colour = tuple[float, float, float, float]
 
 WHITE: Colour = (1, 1, 1, 1)
 GREY: Colour = (0.6, 0.6, 0.6, 1)
+RED: Colour = (0.9, 0.2, 0.2, 1)
 TEXT = Partial("VALUE", "STRING", "text")
 LINE = 26
 
@@ -54,6 +55,17 @@ def osc(address: str, *arguments: Partial, send: bool = True, receive: bool = Tr
         path=[constant(address)],
         arguments=list(arguments),
     )
+
+
+def setting(address: str, parameter: Parameter, argument: Partial) -> OscMessage:
+    """It stands for a parameter, which has an address of its own or else is a key of a `set`."""
+    made = osc(address, argument, receive=not _key(address, parameter))
+    made.arguments = [*map(constant, _key(address, parameter)), argument]
+    return made
+
+
+def _key(address: str, parameter: Parameter) -> list[str]:
+    return [parameter.name] if address.endswith("/set") else []
 
 
 def on_press(address: str, *arguments: str | int) -> OscMessage:
@@ -90,11 +102,11 @@ def label(name: str, frame: Frame, text: str, messages: Sequence[Message] = (), 
 
 
 def button(
-    name: str, frame: Frame, colour: Colour, messages: Sequence[Message], **style: Any
+    name: str, frame: Frame, colour: Colour, messages: Sequence[Message], caption: str = "", **style: Any
 ) -> list[Control]:
     return [
         control("BUTTON", name, frame, messages, color=colour, **style),
-        label(f"{name} caption", frame, name.replace("_", " "), text_size=16),
+        label(f"{name} caption", frame, caption or name.replace("_", " "), text_size=16),
     ]
 
 
@@ -118,13 +130,18 @@ def choice(address: str, parameter: Parameter, frame: Frame, colour: Colour) -> 
         f"{name} value",
         Frame(x + 70, y, 80, height),
         str(parameter.default),
-        [osc(address, TEXT, send=False)],
+        [] if _key(address, parameter) else [osc(address, TEXT, send=False)],
         text_color=colour,
     )
     made = [label(f"{name} caption", Frame(x, y, 70, height), name), chosen]
     for column, text in enumerate(parameter.choices):
         place = Frame(x + 156 + column * each, y, each - 6, height)
-        made += button(text, place, colour, [on_press(address, text), set_on_press(chosen, text)])
+        made += button(
+            text,
+            place,
+            colour,
+            [on_press(address, *_key(address, parameter), text), set_on_press(chosen, text)],
+        )
     return made
 
 
@@ -148,7 +165,7 @@ def fader(address: str, parameter: Parameter, frame: Frame, colour: Colour) -> l
         "FADER",
         name,
         Frame(x + 156, y, width - 212, height),
-        [osc(address, scaled), show],
+        [setting(address, parameter, scaled), show],
         color=colour,
         orientation=Orientation.EAST,
         grid=False,

@@ -1,6 +1,6 @@
 """The explorer's page: the map as a large pad, beside the controls of its grains and of a triggered sound."""
 
-from py2tosc import Control, Message, Orientation, Trigger
+from py2tosc import Control, Message, Trigger
 
 from graingraph.control.sources import LATEST
 from graingraph.voices.base import Voice
@@ -13,7 +13,6 @@ from tools.touchosc.controls import (
     button,
     choice,
     constant,
-    control,
     fader,
     on_press,
     osc,
@@ -35,15 +34,7 @@ def controls(kind: type[Voice], voice: str, colour: Colour, connect: list[Messag
     launch += [on_press(f"{timbres}/nearest", 0, 0), make]
     # Offset, total, x, y and buffer each become the text in turn.
     source = osc(f"{timbres}/nearest", *[TEXT] * 5, send=False)
-    progress = control(
-        "FADER",
-        "progress",
-        Frame(276, 64, 144, 6),
-        [osc(f"{timbres}/progress", value(), send=False)],
-        color=colour,
-        orientation=Orientation.EAST,
-        **dict.fromkeys(("interactive", "cursor", "grid", "outline"), False),
-    )
+    progress = common.progress(f"{timbres}/progress", Frame(276, 64, 144, 6), colour)
     right = _PAD.x + _PAD.width
     return [
         *common.top_row(kind, voice, colour, launch, source, progress.frame[2]),

@@ -1,25 +1,31 @@
-"""A bar for the server, above a page for each kind of voice. A page plays the voice named after its kind."""
+"""A bar for the server, above a page for each kind of voice and one for the stage.
+
+A page plays the voice named after its kind.
+"""
 
 from dataclasses import replace
 from itertools import cycle
 
-from py2tosc import Control, Message, Shape
+from py2tosc import Control, Message, Shape, Trigger
 
+from graingraph.analysis.corpus.settings import CORPUS_KEYS
 from graingraph.control.commands.server import GAIN
 from graingraph.control.sources import LATEST
 from graingraph.voices import KINDS
 from graingraph.voices.base import Voice
 from tools._resets import resets
-from tools.touchosc import common, explorer, sections
+from tools.touchosc import common, explorer, sections, stage
 from tools.touchosc.common import BAR, GAP, HEIGHT, LEFT_OUT, PAGE, TABS, WIDTH
 from tools.touchosc.controls import (
     GREY,
     LINE,
+    RED,
     TEXT,
     WHITE,
     Colour,
     Frame,
     button,
+    choice,
     control,
     fader,
     label,
@@ -39,14 +45,18 @@ _COLOURS: list[Colour] = [
     (0.2, 0.7, 0.4, 1),
     (0.7, 0.4, 0.9, 1),
     (0.1, 0.7, 0.7, 1),
+    (0.8, 0.7, 0.1, 1),
 ]
-_RED: Colour = (0.9, 0.2, 0.2, 1)
 # The pad of a kind that has no pair of parameters of its own.
 _PADS = {
     "granulator": ("start", "randomness"),
     "montage": ("threshold", "min_duration"),
     "jukebox": ("randomness", "forgetfulness"),
+    "tour": ("dwell", "overlap"),
 }
+# Without a script, the layout cannot put the name of the tour's corpus into an address.
+_EVERY_CORPUS = "/corpus/*/set"
+_CORPUS_KEYS = ("threshold", "mode")
 
 
 def layout(root: Control) -> None:
@@ -75,32 +85,49 @@ def layout(root: Control) -> None:
         on_press("/server/sync", 1),
     ]
     frame = Frame(0, BAR, WIDTH, HEIGHT - BAR)
+    # A voice may have several controls, and the server does not tell one what another has sent.
+    refresh = on_press("/voice/*/get")
+    refresh.triggers = [Trigger("page")]
     pager = control(
-        "PAGER", "voices", frame, tabbar_size=TABS, text_size_on=18, text_size_off=18, outline=False
+        "PAGER",
+        "voices",
+        frame,
+        [refresh],
+        tabbar_size=TABS,
+        text_size_on=18,
+        text_size_off=18,
+        outline=False,
     )
-    pager.children = [_page(kind, colour, connect) for kind, colour in zip(KINDS.values(), cycle(_COLOURS))]
+    colours = dict(zip(KINDS.values(), cycle(_COLOURS)))
+    pager.children = [
+        *(_voice_page(kind, colour, connect) for kind, colour in colours.items()),
+        _page(stage.NAME, RED, stage.controls(colours.values())),
+    ]
     root.children = [
         *button("connect", Frame(GAP, GAP, 120, 48), GREY, [*connect, on_press("/voice/*/get")]),
         lamp,
         *fader("/server/gain", replace(GAIN, name="master_gain"), Frame(240, GAP, 580, 48), GREY),
-        *button("panic", Frame(WIDTH - 132, GAP, 120, 48), _RED, [on_press("/server/panic")]),
+        *button("panic", Frame(WIDTH - 132, GAP, 120, 48), RED, [on_press("/server/panic")]),
         failure,
         pager,
     ]
 
 
-def _page(kind: type[Voice], colour: Colour, connect: list[Message]) -> Control:
-    voice = f"/voice/{kind.kind}"
+def _page(name: str, colour: Colour, controls: list[Control]) -> Control:
     tab = {"tab_color_on": colour, "tab_color_off": (0.2, 0.2, 0.2, 1), "text_color_on": WHITE}
-    page = control("GROUP", kind.kind, PAGE, background=False, outline=False, tab_label=kind.kind, **tab)
+    page = control("GROUP", name, PAGE, background=False, outline=False, tab_label=name, **tab)
     page.set("text_color_off", GREY)
-    controls = explorer.controls if kind.source_noun == "map" else _controls
-    page.children = controls(kind, voice, colour, connect)
+    page.children = controls
     return page
 
 
+def _voice_page(kind: type[Voice], colour: Colour, connect: list[Message]) -> Control:
+    controls = explorer.controls if kind.source_noun == "map" else _controls
+    return _page(kind.kind, colour, controls(kind, f"/voice/{kind.kind}", colour, connect))
+
+
 def _controls(kind: type[Voice], voice: str, colour: Colour, connect: list[Message]) -> list[Control]:
-    """Those of a voice that plays a buffer."""
+    """Those of a voice that plays a buffer or a corpus."""
     launch = [*connect, on_press(f"{voice}/new", kind.kind, LATEST, "play", 1)]
     has_sections = "section" in kind.parameters
     height = _SIDE - sections.HEIGHT * has_sections
@@ -144,18 +171,20 @@ def _pad(kind: type[Voice], voice: str, colour: Colour, height: int) -> tuple[li
 def _parameters(
     kind: type[Voice], voice: str, colour: Colour, elsewhere: set[str], height: int
 ) -> list[Control]:
-    """A row for each number, and then one row of switches."""
+    """A row for each number or choice, the corpus's in grey, and then one row of switches."""
     rest = [parameter for parameter in kind.parameters if parameter.name not in elsewhere]
-    numbers = [parameter for parameter in rest if parameter.type in ("float", "int")]
+    rows = [(f"{voice}/{p.name}", p, colour) for p in rest if p.type in ("float", "int") or p.choices]
+    if kind.source_noun == "corpus":
+        rows += [(_EVERY_CORPUS, CORPUS_KEYS[key], GREY) for key in _CORPUS_KEYS]
     switches = [parameter for parameter in rest if parameter.type == "switch"]
     x = _SIDE + 3 * GAP
-    width, step = WIDTH - GAP - x, (height + 32) // (len(numbers) + bool(switches))
+    width, step = WIDTH - GAP - x, (height + 32) // (len(rows) + bool(switches))
     controls = []
-    for row, parameter in enumerate(numbers):
+    for row, (address, parameter, shade) in enumerate(rows):
         frame = Frame(x, GAP + row * step, width, step - 6)
-        controls += fader(f"{voice}/{parameter.name}", parameter, frame, colour)
+        controls += (choice if parameter.choices else fader)(address, parameter, frame, shade)
     for column, parameter in enumerate(switches):
         each = min(156, width // len(switches))
-        frame = Frame(x + column * each, GAP + len(numbers) * step, each - 6, step - 6)
+        frame = Frame(x + column * each, GAP + len(rows) * step, each - 6, step - 6)
         controls += switch(f"{voice}/{parameter.name}", parameter, frame, colour, on=bool(parameter.default))
     return controls

@@ -88,9 +88,14 @@ class Buffer(Object):
     file = None
 
     def take(self, inlet, message):
-        verb, self.file = message
-        assert verb == "replace"
-        self.later(1, BANG)
+        match message:
+            case ["replace", str(file)]:
+                self.file = file
+                self.later(1, BANG)
+            case ["setsize", float()] | ["clear"]:
+                self.file = None
+            case _:
+                raise NotImplementedError(message)
 
 
 CLASSES = {

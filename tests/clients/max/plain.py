@@ -5,6 +5,8 @@ import re
 
 from tests.clients.max.base import BANG, Object, atom, atoms, number
 
+_OPERATORS = {"+": operator.add, "*": operator.mul, "%": operator.mod, "!=": operator.ne}
+
 
 class Outlet(Object):
     def take(self, inlet, message):
@@ -107,9 +109,7 @@ class Arithmetic(Object):
             self.operand = value
         else:
             name = self.box["text"].split()[0]
-            self.out(
-                0, [{"+": operator.add, "*": operator.mul, "!=": operator.ne}[name](value, self.operand) + 0]
-            )
+            self.out(0, [_OPERATORS[name](value, self.operand) + 0])
 
 
 class Change(Object):
@@ -235,7 +235,7 @@ class Metro(Object):
 
 CLASSES = {
     **dict.fromkeys(("inlet", "comment"), Object),
-    **dict.fromkeys(("+", "*", "!="), Arithmetic),
+    **dict.fromkeys(_OPERATORS, Arithmetic),
     **dict.fromkeys(("r", "receive"), Receive),
     "outlet": Outlet,
     "message": Message,

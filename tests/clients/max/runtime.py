@@ -128,7 +128,10 @@ class Max:
     def until(self, condition):
         return wait_until(lambda: self.run() or condition(), 60)
 
-    def quit(self):
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
         for udp in self.sockets:
             udp.close()
 

@@ -42,3 +42,18 @@ def open_help(studio, name):
 def voices(client):
     rows = client.pages("/server/list")
     return {name: kind for noun, name, kind in zip(*[iter(rows)] * 3, strict=True) if noun == "voice"}
+
+
+def restart(studio, client):
+    """Leave the server as empty as a new one, and let the hub find that out."""
+    client.request("/server/unsubscribe", studio.listen)
+    for address in ("/map/*/free", "/corpus/*/free", "/buffer/*/free"):
+        client.request(address)
+    client.send("/server/gain", 1)
+    client.sync()
+    studio.hub.heard[0].clear()
+    for _ in range(3):
+        studio.tick()
+    studio.until(lambda: studio.hub.heard[0] == [[0], [1]])
+    assert "no server answers" in studio.console.pop()
+    studio.settle()

@@ -24,11 +24,13 @@ PROMISED_OUTLETS = {
     "server": ["1 while", "Replies"],
     "buffer": ["bang when", "Progress", "Replies"],
     "map": ["bang when", "Progress", "Replies"],
+    "corpus": ["bang when", "Progress", "Replies"],
     "looper": ["position", "loop", "Parameters"],
     "granulator": ["position", "cluster", "Parameters"],
     "montage": ["position", "jump", "Parameters"],
     "jukebox": ["position", "jump", "entered", "Parameters"],
     "explorer": ["position", "grain", "Parameters"],
+    "tour": ["position", "sound", "Parameters"],
 }
 # What any box may have, and what Max saves for some without listing it in their reference.
 COMMON_KEYS = {"id", "maxclass", "numinlets", "numoutlets", "outlettype", "patching_rect", "text", "patcher"}

@@ -32,6 +32,8 @@ def test_a_dropped_file_sounds_and_every_control_reaches_the_voice(studio, daemo
     assert patch.find("p read").find("buffer~").file == max_path(sound)
     assert 0 < view.line < view.length == 2000
 
+    # The first position may overtake the values that the patch asks for when its voice starts.
+    studio.settle()
     (name,) = voices(client)
     view.drag(0.5, 0.75)
     for slider in patch.all("live.slider"):
@@ -67,10 +69,11 @@ def test_the_loopers_help_shows_the_loop_and_reopens_silent_with_its_sound(studi
     assert patch.find("waveform~").length == 2000
 
 
-def test_the_overview_plays_each_voice(studio, client, sound):
-    studio.files["cherokee.aif"] = sound
+def test_the_overview_plays_each_voice(studio, client, sound, folder):
+    studio.files["cherokee.aif"], studio.dialog = sound, folder
     patch = studio.open(PACKAGE / "extras/graingraph.overview.maxpat")
     patch.find("load cherokee.aif").click()
+    patch.find("read").click()
     studio.settle()
     connected, *switches = patch.all("toggle")
     assert connected.value == 1
@@ -83,16 +86,19 @@ def test_the_overview_plays_each_voice(studio, client, sound):
 
 
 def test_the_messages_in_the_buffers_and_servers_help_work(studio, sound, tmp_path):
-    studio.dialog = tmp_path / "take.wav"
     buffer, server = open_help(studio, "buffer"), open_help(studio, "server")
     buffer.find("dropfile").drop(sound)
     studio.settle()
-    clicks = [buffer.find(text) for text in ("info", "onsets", "sections", "free")]
+    clicks = [buffer.find(text) for text in ("info", "onsets", "sections", "loops", "free")]
     clicks += [*server.all("gain"), server.find("panic"), *server.all("record"), server.find("devices")]
+    clicks += [server.find("save"), *server.all("restore")]
     for message in (item for item in clicks if item.box["maxclass"] == "message"):
+        studio.dialog = tmp_path / ("take.wav" if message.box["text"] == "record" else "scene.json")
         message.click()
         studio.settle()
     printed = {tuple(line.split()[:3]) for line in studio.console}
-    assert {("buffer:", "done", verb) for verb in ("onsets", "sections", "free")} < printed
-    assert {("server:", "done", verb) for verb in ("panic", "record_stop", "devices")} < printed
+    assert {("buffer:", "done", verb) for verb in ("onsets", "sections", "loops", "free")} < printed
+    assert {
+        ("server:", "done", verb) for verb in ("panic", "record_stop", "devices", "save", "restore")
+    } < printed
     assert not [line for line in complaints(studio) if line.startswith("graingraph")]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.clients.max.studio import open_help, voices
+from tests.clients.max.studio import open_help, restart, voices
 from tests.support.signals import level, noise
 from tests.support.timbres import RATE, four_timbres
 
@@ -28,19 +28,6 @@ def buffers(client, name):
 def centroid(samples):
     power = np.abs(np.fft.rfft(samples * np.hanning(len(samples)))) ** 2
     return np.average(np.fft.rfftfreq(len(samples), 1 / RATE), weights=power)
-
-
-def restart(studio, client):
-    """Leave the server as empty as a new one, and let the hub find that out."""
-    client.request("/server/unsubscribe", studio.listen)
-    for address in ("/map/*/free", "/buffer/*/free"):
-        client.request(address)
-    studio.hub.heard[0].clear()
-    for _ in range(3):
-        studio.tick()
-    studio.until(lambda: studio.hub.heard[0] == [[0], [1]])
-    assert "no server answers" in studio.console.pop()
-    studio.settle()
 
 
 def test_a_map_waits_for_its_buffer_and_returns_with_its_additions_and_voice(studio, client, timbres, sound):

@@ -5,15 +5,8 @@ import pytest
 import soundfile
 
 from graingraph.voices import KINDS
-from tests.clients.max.studio import HERTZ, voices
+from tests.clients.max.studio import HERTZ, restart, voices
 from tests.support.signals import cents, drums, level, tone
-
-
-@pytest.fixture
-def loaded(studio, sound):
-    buffer = studio.new(f'graingraph.buffer tone "{sound}"')
-    studio.settle()
-    return buffer
 
 
 def test_three_objects_make_a_sound_with_the_gain_rate_and_pan_of_their_attributes(offline, daemon, sound):
@@ -32,7 +25,7 @@ def test_three_objects_make_a_sound_with_the_gain_rate_and_pan_of_their_attribut
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, loaded, kind):
+def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, loaded, folder, kind):
     numbers = [parameter for parameter in KINDS[kind].parameters if parameter.type not in ("text", "points")]
     # A looper's section would move its query, so that has tests of its own.
     numbers = [p for p in numbers if (kind, p.name) != ("looper", "section")]
@@ -40,6 +33,8 @@ def test_every_parameter_works_as_an_attribute_and_as_a_message(studio, client, 
     second = {p.name: p.parse(p.low + 0.75 * min(p.high - p.low, 4)) for p in numbers}
     if KINDS[kind].source_noun == "map":
         studio.new("graingraph.map tone tone")
+    elif KINDS[kind].source_noun == "corpus":
+        client.request("/corpus/tone/load", folder)
     voice = studio.new(f"graingraph.{kind} tone @name v " + " ".join(f"@{k} {v}" for k, v in first.items()))
     studio.settle()
     assert voices(client) == {"v": kind}
@@ -180,14 +175,7 @@ def test_patches_come_back_when_the_server_has_forgotten_everything(studio, clie
     voice.send("threshold 0.5")
     studio.hub.send("gain 0.5")
     studio.settle()
-    client.request("/server/unsubscribe", studio.listen)
-    client.request("/buffer/tone/free")
-    client.send("/server/gain", 1)
-    client.sync()
-    for _ in range(3):
-        studio.tick()
-    studio.until(lambda: studio.hub.heard[0] == [[1], [0], [1]])
-    studio.settle()
+    restart(studio, client)
     assert client.get("v", "threshold") == client.status()["gain"] == 0.5
     assert client.info("tone")["path"].endswith("later.wav")
     assert [m[0] for *_, m in studio.sent].count("/buffer/tone/load") == 3

@@ -50,7 +50,7 @@ def test_the_help_shows_the_sections_and_a_click_chooses_one(studio, client, son
     patch = open_help(studio, kind)
     patch.find("dropfile").drop(song)
     studio.settle()
-    (name,), tabs = voices(client), patch.find("tab")
+    (name,), tabs = voices(client), next(tab for tab in patch.all("tab") if "any" in tab.names)
     starts = client.pages(f"/buffer/{kind}-help/sections")[::3]
     assert tabs.names == ["any", *(f"{label} {int(at)} s" for label, at in zip("ABAB", starts, strict=True))]
     for index, section in ((4, 1), (0, -1), (1, 0)):

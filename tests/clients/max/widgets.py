@@ -83,12 +83,15 @@ class Lcd(Object):
     """`dots` has the centres of the ovals, and `marks` those of the sprites that are shown."""
 
     def initialize(self):
-        self.dots, self.marks, self.sprites, self.recording = [], {}, {}, None
+        self.marks, self.sprites, self.recording = {}, {}, None
+        self.take(0, ["clear"])
 
     def take(self, inlet, message):
         match message:
             case ["clear"]:
-                self.dots = []
+                self.dots, self.colours, self.lines = [], [], []
+            case ["linesegment", int(x0), int(y0), int(x1), int(y1), int(), int(), int()]:
+                self.lines.append((x0, y0, x1, y1))
             case ["clearsprites"]:
                 self.marks, self.sprites = {}, {}
             case ["recordsprite"]:
@@ -104,6 +107,7 @@ class Lcd(Object):
                 assert [0 <= part <= 255 for part in colour] == [True] * 3
                 ovals = self.dots if self.recording is None else self.recording
                 ovals.append(((left + right) // 2, (top + bottom) // 2))
+                self.colours += [tuple(colour)] if self.recording is None else []
             case _:
                 raise NotImplementedError(message)
 

@@ -23,7 +23,9 @@ class Control:
         self.frame = [int(properties["frame"].findtext(key)) for key in "xywh"]
         self.toggles = "buttonType" in properties and properties["buttonType"].text != "0"
         defaults = {v.findtext("key"): v.findtext("default") for v in node.iterfind("values/value")}
-        self.values = {key: float(text) if key in "xy" else text for key, text in defaults.items()}
+        self.values = {
+            key: float(text) if key in ("x", "y", "page") else text for key, text in defaults.items()
+        }
         self.values["touch"] = False
         self.messages = node.findall("messages/*")
         self.children = [Control(child, self) for child in node.iterfind("children/node")]
@@ -70,13 +72,26 @@ class Tablet:
             udp.bind(("127.0.0.1", 0))
         self._in.settimeout(30)
 
-    def close(self):
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        # Or the answers to a later client that happens to get this port would go to the other one.
+        self._out.sendto(build_msg("/server/unsubscribe").dgram, self._daemon)
         self._out.close()
         self._in.close()
 
     def find(self, name, page=None):
         (control,) = (c for c in (self.find(page) if page else self.root).walk() if c.name == name)
         return control
+
+    def launch(self, kind):
+        """Return the page, once its voice plays."""
+        self.tap(self.find("launch", kind))
+        self.wait_for("/server/synced")
+        self._out.sendto(build_msg("/server/sync", [1]).dgram, self._daemon)
+        self.wait_for("/server/synced")
+        return self.find(kind)
 
     def tap(self, control):
         for x in [1 - control.values["x"]] if control.toggles else [1.0, 0.0]:

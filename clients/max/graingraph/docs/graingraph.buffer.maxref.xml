@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="utf-8" standalone="yes"?>
 <c74object name="graingraph.buffer" category="graingraph">
-  <digest>Loads a sound file into the server, for voices to play</digest>
-  <description>Loads a sound file into the server, for voices to play. Objects with the same name share one sound, which stays in the server until it is freed. Attributes apply at the next load. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
+  <digest>Loads a sound file into the server, or takes its live input, for voices to play</digest>
+  <description>Loads a sound file into the server, or takes its live input, for voices to play. Objects with the same name share one sound, which stays in the server until it is freed. Attributes apply at the next load. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
   <metadatalist>
     <metadata name="tag">graingraph</metadata>
   </metadatalist>
@@ -56,6 +56,13 @@
       <digest>Gives info, a key and its value</digest>
       <description>Gives <m>info</m>, a key and its value, for each of <m>path duration samplerate channels frames links beat onsets clusters</m>. They also come after each load.</description>
     </method>
+    <method name="links">
+      <arglist>
+        <arg name="count" optional="1" type="int" />
+      </arglist>
+      <digest>Gives links and two positions, distance and change of level in dB, nearest first: a sample of up to 1,000 links unless given, and at most 8,192, from all over the recording, in lists of up to 32000 values</digest>
+      <description>Gives <m>links</m> and two positions, distance and change of level in dB, nearest first: a sample of up to 1,000 links unless given, and at most 8,192, from all over the recording, in lists of up to 32000 values.</description>
+    </method>
     <method name="load">
       <arglist>
         <arg name="file" optional="1" type="symbol" />
@@ -63,6 +70,14 @@
       </arglist>
       <digest>Loads and analyses a file, and its voices crossfade to it</digest>
       <description>Loads and analyses a file, and its voices crossfade to it. The file is sought in Max's search path, then by the server. Without one it opens a dialog. Pairs after it set attributes.</description>
+    </method>
+    <method name="loops">
+      <arglist>
+        <arg name="count" optional="1" type="int" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>Gives loops and start and end, both 0–1, and distance: the best distinct loops, the best first, in lists of up to 32000 values</digest>
+      <description>Gives <m>loops</m> and start and end, both 0–1, and distance: the best distinct loops, the best first, in lists of up to 32000 values. The keys are <m>min_duration</m>, <m>max_duration</m> and <m>position</m>.</description>
     </method>
     <method name="onsets">
       <arglist />
@@ -76,6 +91,14 @@
       </arglist>
       <digest>The same as load</digest>
       <description>The same as <m>load</m>.</description>
+    </method>
+    <method name="record">
+      <arglist>
+        <arg name="seconds" optional="0" type="float" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>Takes the next seconds of the server's input, or if negative those just played, up to a minute</digest>
+      <description>Takes the next seconds of the server's input, or if negative those just played, up to a minute. Its voices crossfade to the take. The server needs <m>--inputs</m>. Pairs after it set attributes, or the take's first <m>input</m> and number of <m>channels</m>.</description>
     </method>
     <method name="reload">
       <arglist />
@@ -96,6 +119,22 @@
       </arglist>
       <digest>Gives sections and start and end in seconds and label, where 0 is A, in lists of up to 32000 values</digest>
       <description>Gives <m>sections</m> and start and end in seconds and label, where 0 is A, in lists of up to 32000 values. Detail is the number of section types, and 0 chooses it. Where there is no beat or no form, a <m>warning</m> says so.</description>
+    </method>
+    <method name="waveform">
+      <arglist>
+        <arg name="count" optional="1" type="int" />
+        <arg name="start" optional="0" type="float" />
+        <arg name="end" optional="1" type="float" />
+      </arglist>
+      <digest>Gives waveform and lowest sample, highest sample, RMS and commonest cluster, for equal stretches between two positions: 1,000 of the whole unless given, and at most 8,192, in lists of up to 32000 values</digest>
+      <description>Gives <m>waveform</m> and lowest sample, highest sample, RMS and commonest cluster, for equal stretches between two positions: 1,000 of the whole unless given, and at most 8,192, in lists of up to 32000 values.</description>
+    </method>
+    <method name="write">
+      <arglist>
+        <arg name="path" optional="1" type="symbol" />
+      </arglist>
+      <digest>Saves the sound as .wav, .aiff, .caf or .flac</digest>
+      <description>Saves the sound as .wav, .aiff, .caf or .flac. An earlier <m>take.wav</m> becomes <m>take.1.wav</m>. <m>done</m> adds the path. Without a path it opens a dialog.</description>
     </method>
   </methodlist>
   <attributelist>
@@ -135,10 +174,12 @@
   <seealsolist>
     <seealso name="graingraph.server" />
     <seealso name="graingraph.map" />
+    <seealso name="graingraph.corpus" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
     <seealso name="graingraph.explorer" />
+    <seealso name="graingraph.tour" />
   </seealsolist>
 </c74object>

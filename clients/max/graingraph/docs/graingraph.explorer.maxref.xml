@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="utf-8" standalone="yes"?>
 <c74object name="graingraph.explorer" category="graingraph">
   <digest>Plays the grains around a point of a timbre map, under fingers, or in a drawn region</digest>
-  <description>Plays the grains around a point of a timbre map, under fingers, or in a drawn region. It starts as soon as the server has its source, and keeps what it is sent until then. The sound leaves by the server's output. Positions are 0 to 1 of the recording. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
+  <description>Plays the grains around a point of a timbre map, under fingers, or in a drawn region. It starts as soon as the server has its source, and keeps what it is sent until then. The sound leaves by the server's output. Positions are 0 to 1 of the recording, or of a tour's route. A second number after a continuous parameter is the seconds in which to glide there, as in <m>gain 0 4</m>. To be part of a scene, the voice needs a <m>name</m>. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
   <metadatalist>
     <metadata name="tag">graingraph</metadata>
   </metadatalist>
@@ -65,9 +65,10 @@
       <arglist>
         <arg name="x" optional="0" type="float" />
         <arg name="y" optional="0" type="float" />
+        <arg name="seconds" optional="1" type="float" />
       </arglist>
-      <digest>Sets x and y at once</digest>
-      <description>Sets <m>x</m> and <m>y</m> at once.</description>
+      <digest>Sets x and y together</digest>
+      <description>Sets <m>x</m> and <m>y</m> together.</description>
     </method>
     <method name="seek">
       <arglist>
@@ -78,10 +79,10 @@
     </method>
     <method name="set">
       <arglist>
-        <arg name="source" optional="0" type="symbol" />
+        <arg name="settings" optional="0" type="list" />
       </arglist>
-      <digest>The same as source</digest>
-      <description>The same as <m>source</m>.</description>
+      <digest>Sets pairs of a parameter and its value at once</digest>
+      <description>Sets pairs of a parameter and its value at once. With <m>glide</m> and seconds among them, the continuous ones take that long. With one word it is the same as <m>source</m>.</description>
     </method>
     <method name="touch">
       <arglist>
@@ -179,8 +180,8 @@
       <description>Seed of the random choices; -1 takes it from the voice's name. -1 to 2147483647. Default: -1.</description>
     </attribute>
     <attribute name="source" get="0" set="1" size="1" type="symbol">
-      <digest>The buffer or map to play; a change crossfades</digest>
-      <description>The buffer or map to play; a change crossfades.</description>
+      <digest>The buffer, map or corpus to play; a change crossfades</digest>
+      <description>The buffer, map or corpus to play; a change crossfades.</description>
     </attribute>
     <attribute name="name" get="0" set="1" size="1" type="symbol">
       <digest>The name by which other clients know the voice; a unique one unless given</digest>
@@ -191,9 +192,11 @@
     <seealso name="graingraph.server" />
     <seealso name="graingraph.buffer" />
     <seealso name="graingraph.map" />
+    <seealso name="graingraph.corpus" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
+    <seealso name="graingraph.tour" />
   </seealsolist>
 </c74object>

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="utf-8" standalone="yes"?>
 <c74object name="graingraph.looper" category="graingraph">
   <digest>Loops between the two linked moments that lie nearest to a query</digest>
-  <description>Loops between the two linked moments that lie nearest to a query. It starts as soon as the server has its source, and keeps what it is sent until then. The sound leaves by the server's output. Positions are 0 to 1 of the recording. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
+  <description>Loops between the two linked moments that lie nearest to a query. It starts as soon as the server has its source, and keeps what it is sent until then. The sound leaves by the server's output. Positions are 0 to 1 of the recording, or of a tour's route. A second number after a continuous parameter is the seconds in which to glide there, as in <m>gain 0 4</m>. To be part of a scene, the voice needs a <m>name</m>. A command ends in <m>done</m> and its name, or in <m>fail</m>, its name, a code and a message.</description>
   <metadatalist>
     <metadata name="tag">graingraph</metadata>
   </metadatalist>
@@ -37,6 +37,14 @@
       <digest>The same as get</digest>
       <description>The same as <m>get</m>.</description>
     </method>
+    <method name="export">
+      <arglist>
+        <arg name="path" optional="1" type="symbol" />
+        <arg name="settings" optional="1" type="list" />
+      </arglist>
+      <digest>Writes the loop that a looper plays as a WAV with loop points, and done adds the full path</digest>
+      <description>Writes the loop that a looper plays as a WAV with loop points, and <m>done</m> adds the full path. The keys are <m>intro</m> and <m>bits</m>. Without a path it opens a dialog.</description>
+    </method>
     <method name="free">
       <arglist />
       <digest>Fades the voice out and removes it from the server, as deleting the object does</digest>
@@ -65,9 +73,10 @@
       <arglist>
         <arg name="start" optional="0" type="float" />
         <arg name="end" optional="0" type="float" />
+        <arg name="seconds" optional="1" type="float" />
       </arglist>
-      <digest>Sets start and end at once</digest>
-      <description>Sets <m>start</m> and <m>end</m> at once.</description>
+      <digest>Sets start and end together</digest>
+      <description>Sets <m>start</m> and <m>end</m> together.</description>
     </method>
     <method name="seek">
       <arglist>
@@ -78,10 +87,10 @@
     </method>
     <method name="set">
       <arglist>
-        <arg name="source" optional="0" type="symbol" />
+        <arg name="settings" optional="0" type="list" />
       </arglist>
-      <digest>The same as source</digest>
-      <description>The same as <m>source</m>.</description>
+      <digest>Sets pairs of a parameter and its value at once</digest>
+      <description>Sets pairs of a parameter and its value at once. With <m>glide</m> and seconds among them, the continuous ones take that long. With one word it is the same as <m>source</m>.</description>
     </method>
   </methodlist>
   <attributelist>
@@ -150,8 +159,8 @@
       <description>Seed of the random choices; -1 takes it from the voice's name. -1 to 2147483647. Default: -1.</description>
     </attribute>
     <attribute name="source" get="0" set="1" size="1" type="symbol">
-      <digest>The buffer or map to play; a change crossfades</digest>
-      <description>The buffer or map to play; a change crossfades.</description>
+      <digest>The buffer, map or corpus to play; a change crossfades</digest>
+      <description>The buffer, map or corpus to play; a change crossfades.</description>
     </attribute>
     <attribute name="name" get="0" set="1" size="1" type="symbol">
       <digest>The name by which other clients know the voice; a unique one unless given</digest>
@@ -162,9 +171,11 @@
     <seealso name="graingraph.server" />
     <seealso name="graingraph.buffer" />
     <seealso name="graingraph.map" />
+    <seealso name="graingraph.corpus" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
     <seealso name="graingraph.explorer" />
+    <seealso name="graingraph.tour" />
   </seealsolist>
 </c74object>

@@ -125,10 +125,12 @@
   <seealsolist>
     <seealso name="graingraph.server" />
     <seealso name="graingraph.buffer" />
+    <seealso name="graingraph.corpus" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
     <seealso name="graingraph.explorer" />
+    <seealso name="graingraph.tour" />
   </seealsolist>
 </c74object>

@@ -43,9 +43,22 @@
     <method name="gain">
       <arglist>
         <arg name="gain" optional="0" type="float" />
+        <arg name="seconds" optional="1" type="float" />
       </arglist>
-      <digest>Master gain, 0–2</digest>
-      <description>Master gain, 0–2. The limiter after it acts only above −0.1 dBFS.</description>
+      <digest>Master gain, 0–2, at once or gliding</digest>
+      <description>Master gain, 0–2, at once or gliding. The limiter after it acts only above −0.1 dBFS.</description>
+    </method>
+    <method name="level">
+      <arglist />
+      <digest>Replies with each output channel's peak and RMS over the last 0.1 s, both linear</digest>
+      <description>Replies with each output channel's peak and RMS over the last 0.1 s, both linear.</description>
+    </method>
+    <method name="media">
+      <arglist>
+        <arg name="folder" optional="1" type="symbol" />
+      </arglist>
+      <digest>Gives media and kind (folder or sound) and name: what lies in the --media folders, or in a folder under them</digest>
+      <description>Gives <m>media</m> and kind (<m>folder</m> or <m>sound</m>) and name: what lies in the <m>--media</m> folders, or in a folder under them.</description>
     </method>
     <method name="panic">
       <arglist />
@@ -69,10 +82,26 @@
       <digest>Finishes the file</digest>
       <description>Finishes the file. <m>done</m> adds its path and seconds.</description>
     </method>
+    <method name="restore">
+      <arglist>
+        <arg name="path" optional="1" type="symbol" />
+        <arg name="seconds" optional="1" type="float" />
+      </arglist>
+      <digest>Loads a scene, with progress, and then crossfades to it over the seconds or each voice's fade</digest>
+      <description>Loads a scene, with <m>progress</m>, and then crossfades to it over the seconds or each voice's <m>fade</m>. What is missing gets a <m>fail</m> of its own; <m>done</m> adds the path and how many those were. Without a path it opens a dialog.</description>
+    </method>
+    <method name="save">
+      <arglist>
+        <arg name="path" optional="1" type="symbol" />
+        <arg name="seconds" optional="1" type="float" />
+      </arglist>
+      <digest>Writes a scene: every source, voice and parameter as JSON, with live takes beside it</digest>
+      <description>Writes a scene: every source, voice and parameter as JSON, with live takes beside it. The seconds are ignored. <m>done</m> adds the path. Without a path it opens a dialog.</description>
+    </method>
     <method name="status">
       <arglist />
       <digest>Gives status, a key and its value</digest>
-      <description>Gives <m>status</m>, a key and its value, for each of <m>version</m>, <m>device</m>, <m>samplerate</m>, <m>blocksize</m>, <m>buffers</m>, <m>voices</m>, <m>jobs</m>, <m>load</m>, <m>underruns</m>, <m>late</m>, <m>channels</m>, <m>gain</m>, <m>recording</m>, <m>worst_load</m>, <m>worst_work</m>, <m>overloads</m>, <m>stalls</m>, <m>dropped</m>, <m>maps</m>. They come each second too.</description>
+      <description>Gives <m>status</m>, a key and its value, for each of <m>version</m>, <m>device</m>, <m>samplerate</m>, <m>blocksize</m>, <m>buffers</m>, <m>voices</m>, <m>jobs</m>, <m>load</m>, <m>underruns</m>, <m>late</m>, <m>channels</m>, <m>gain</m>, <m>recording</m>, <m>worst_load</m>, <m>worst_work</m>, <m>overloads</m>, <m>stalls</m>, <m>dropped</m>, <m>maps</m>, <m>inputs</m>, <m>corpora</m>. They come each second too.</description>
     </method>
     <method name="sync">
       <arglist>
@@ -99,10 +128,12 @@
   <seealsolist>
     <seealso name="graingraph.buffer" />
     <seealso name="graingraph.map" />
+    <seealso name="graingraph.corpus" />
     <seealso name="graingraph.looper" />
     <seealso name="graingraph.granulator" />
     <seealso name="graingraph.montage" />
     <seealso name="graingraph.jukebox" />
     <seealso name="graingraph.explorer" />
+    <seealso name="graingraph.tour" />
   </seealsolist>
 </c74object>

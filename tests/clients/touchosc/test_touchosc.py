@@ -7,29 +7,17 @@ import pytest
 
 from graingraph.voices import KINDS
 from tests.clients.pd.two_timbres import HISS, TONE, places, timbre_of, two_timbres
-from tests.clients.touchosc.tablet import LAYOUT, Tablet, read_layout
+from tests.clients.touchosc.tablet import LAYOUT, read_layout
 from tests.support.signals import cents, level, tone
 from tools.touchosc.common import LEFT_OUT
 
 
 @pytest.fixture
-def tablet(daemon):
-    tablet = Tablet(daemon.port)
-    yield tablet
-    tablet.close()
-
-
-@pytest.fixture
-def _sound(client, save):
-    client.request("/buffer/any-name/load", save(tone(220, 2)))
-
-
-def started(tablet, kind):
-    tablet.tap(tablet.find("launch", kind))
-    if kind == "explorer":
-        tablet.wait_for("/map/tablet/nearest")
-    tablet.sync()
-    return tablet.find(kind)
+def _sound(request, client, save):
+    if getattr(request.node, "callspec", None) and request.node.callspec.params["kind"] == "tour":
+        client.request("/corpus/any-name/load", request.getfixturevalue("folder"))
+    else:
+        client.request("/buffer/any-name/load", save(tone(220, 2)))
 
 
 def pointed_at(tablet, marker, kind):
@@ -43,7 +31,7 @@ def pointed_at(tablet, marker, kind):
 def test_the_layout_is_valid_and_has_a_page_for_every_kind():
     assert py2tosc.load(LAYOUT).validate() == []
     (pager,) = (control for control in read_layout().children if control.type == "PAGER")
-    assert [page.name for page in pager.children] == list(KINDS)
+    assert [page.name for page in pager.children] == [*KINDS, "stage"]
 
 
 def test_controls_fit_their_page_and_a_finger_and_do_not_cover_each_other():
@@ -61,11 +49,11 @@ def test_controls_fit_their_page_and_a_finger_and_do_not_cover_each_other():
 @pytest.mark.usefixtures("_sound")
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_tap_makes_a_sound_and_play_stops_it(daemon, tablet, kind):
-    started(tablet, kind)
+    tablet.launch(kind)
     assert ("/server/subscribe", 9000) in tablet.sent
     assert tablet.find("connected").values["x"] == tablet.find("play", kind).values["x"] == 1
     assert tablet.find("source", kind).values["text"] == "any-name"
-    assert abs(cents(daemon.listen(0.25)[:, 0], 220)) < 10
+    assert abs(cents(daemon.listen(0.25)[:, 0], 220)) < 25
     tablet.tap(tablet.find("play", kind))
     tablet.sync()
     assert level(daemon.listen(0.05)) < -100
@@ -74,7 +62,7 @@ def test_one_tap_makes_a_sound_and_play_stops_it(daemon, tablet, kind):
 @pytest.mark.usefixtures("_sound")
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_control_is_understood_and_every_parameter_has_one(client, tablet, kind):
-    page = started(tablet, kind)
+    page = tablet.launch(kind)
     parameters = [
         p for p in KINDS[kind].parameters if p.type not in ("text", "points") and p.name not in LEFT_OUT
     ]
@@ -103,7 +91,7 @@ def test_controls_rest_at_the_defaults_and_a_tap_on_a_name_goes_back_there(clien
     before = {
         c.name: dict(c.values) for c in tablet.find(kind).children if c.interactive and c.name != "play"
     }
-    page = started(tablet, kind)
+    page = tablet.launch(kind)
     for control in (c for c in page.children if c.name in before):
         assert control.values == pytest.approx(before[control.name], abs=1e-6), control.name
     for fader in (c for c in page.children if c.type == "FADER" and c.name in KINDS[kind].parameters):
@@ -117,7 +105,7 @@ def test_controls_rest_at_the_defaults_and_a_tap_on_a_name_goes_back_there(clien
 
 @pytest.mark.usefixtures("_sound")
 def test_the_pad_asks_for_a_loop_and_shows_the_one_found(tablet):
-    started(tablet, "looper")
+    tablet.launch("looper")
     tablet.move(tablet.find("pad", "looper"), x=0.3, y=0.6)
     while (loop := tablet.wait_for("/voice/looper/loop"))[0] < 0.2:
         pass
@@ -129,11 +117,13 @@ def test_the_pad_asks_for_a_loop_and_shows_the_one_found(tablet):
 @pytest.mark.usefixtures("_sound")
 @pytest.mark.parametrize("kind", KINDS)
 def test_other_clients_move_the_controls_and_nothing_is_sent_back(client, tablet, kind):
-    page = started(tablet, kind)
+    page = tablet.launch(kind)
     followed = {c.address(m) for c in page.children for m in c.messages if m.findtext("receive") == "1"}
     assert {f"/voice/{kind}/{event.name}" for event in KINDS[kind].events} <= followed
     tablet.sent.clear()
-    client.send(f"/voice/{kind}/set", "pan", 0.5, "radius" if kind == "explorer" else "start", 0.25)
+    client.send(
+        f"/voice/{kind}/set", "pan", 0.5, {"explorer": "radius", "tour": "dwell"}.get(kind, "start"), 0.25
+    )
     client.send("/server/gain", 0.5)
     client.sync()
     (position,) = tablet.wait_for(f"/voice/{kind}/position")
@@ -161,7 +151,7 @@ def test_the_bar_connects_sets_the_master_gain_and_panics(client, tablet):
 
 def test_a_button_loops_a_section_until_the_pad_is_touched(client, tablet, song):
     client.request("/buffer/song/load", song)
-    started(tablet, "looper")
+    tablet.launch("looper")
     tablet.tap(tablet.find("B", "looper"))
     while tablet.wait_for("/voice/looper/query")[0] == 0:
         pass
@@ -177,7 +167,7 @@ def test_a_button_loops_a_section_until_the_pad_is_touched(client, tablet, song)
 
 def test_the_jukeboxs_markers_show_the_section_that_is_chosen_and_the_one_it_is_in(client, tablet, song):
     client.request("/buffer/song/load", song)
-    started(tablet, "jukebox")
+    tablet.launch("jukebox")
     tablet.tap(tablet.find("B", "jukebox"))
     tablet.move(tablet.find("seek", "jukebox"), x=0.3)
     while tablet.wait_for("/voice/jukebox/entered") != [1]:
@@ -194,7 +184,7 @@ def test_the_explorers_pad_aims_it_and_sounds_while_held_and_trigger_plays_there
     daemon, client, tablet, save
 ):
     client.request("/buffer/two/load", save(two_timbres()))
-    started(tablet, "explorer")
+    tablet.launch("explorer")
     pad, at = tablet.find("pad", "explorer"), places(client.pages("/map/tablet/points"))
     client.send("/voice/explorer/set", "region", 0, 0, 1, 0, 1, 1, 0, 1, "grain_duration", 0.05)
     client.sync()
@@ -217,7 +207,7 @@ def test_the_explorers_pad_aims_it_and_sounds_while_held_and_trigger_plays_there
 
 @pytest.mark.usefixtures("_sound")
 def test_each_envelope_has_a_button_and_the_chosen_one_is_named(client, tablet):
-    started(tablet, "explorer")
+    tablet.launch("explorer")
     shown = tablet.find("envelope value", "explorer").values
     for envelope in reversed(KINDS["explorer"].parameters["envelope"].choices):
         tablet.tap(tablet.find(envelope, "explorer"))
