@@ -85,6 +85,14 @@ def test_the_beat_of_a_repeated_hit_is_exact_to_a_tenth_of_a_millisecond(rate, b
     assert analyze(samples, rate).beat.period == pytest.approx(length, abs=1e-4 * rate)
 
 
+@pytest.mark.parametrize("beat", [0.3, 0.6123])
+def test_strokes_of_noise_over_noise_and_clicks_in_silence_have_their_beat(beat):
+    strokes = noise(8) * (0.01 + np.exp(-30 * (np.arange(8 * RATE) / RATE % beat)))
+    clicks = np.arange(8 * RATE) % round(beat * RATE) == 1000
+    for samples in (strokes, clicks):
+        assert analyze(samples, RATE).beat.period / RATE == pytest.approx(beat, abs=2e-4)
+
+
 def test_the_beat_is_the_earliest_of_the_highest_peaks():
     # The bar repeats exactly, and the half bar nearly.
     samples, beat = drums(0.4317, 16)

@@ -13,6 +13,9 @@ SHORTEST_SECONDS = 0.1
 LONGEST_SECONDS = 4.0
 _PEAKS = 3
 _LEAST_PROMINENCE = 0.002
+_CLEAR_PROMINENCE = 0.03
+_CLEAR_LEVEL_PROMINENCE = 0.6
+_LEAST_SWING_DB, _LEVEL_RANGE_DB = 2, 30
 _RIPPLE = 0.1
 _AS_GOOD = 0.7
 _PAIRS = 500_000
@@ -26,18 +29,24 @@ class Beat:
 
 
 def find_beat(samples: Floats2D, frames: Frames, matrix: Floats2D | None = None) -> Beat:
-    spectrum = beat_spectrum(frames, matrix)
-    lag = _beat_lag(spectrum, SHORTEST_SECONDS * frames.per_second)
+    spectrum, shortest = beat_spectrum(frames, matrix), SHORTEST_SECONDS * frames.per_second
+    lag = _beat_lag(spectrum, shortest, _CLEAR_PROMINENCE)
+    # The distance ignores loudness, so it hardly sees strokes that sound like what lies between them.
+    lag = lag or _beat_lag(_level_likeness(frames, len(spectrum)), shortest, _CLEAR_LEVEL_PROMINENCE)
+    lag = lag or _beat_lag(spectrum, shortest, _LEAST_PROMINENCE)
     return Beat(spectrum, _refined(samples, frames, lag * frames.hop) if lag else 0.0)
 
 
-def _beat_lag(spectrum: Floats, shortest: float) -> float:
-    """The earliest of the three highest peaks that goes a whole number of times into the highest."""
+def _beat_lag(spectrum: Floats, shortest: float, needed: float) -> float:
+    """The earliest of the three highest peaks that goes a whole number of times into the highest.
+
+    It is 0 unless some peak has the `needed` prominence.
+    """
     from scipy.signal import find_peaks
 
     peaks, found = find_peaks(spectrum, prominence=_LEAST_PROMINENCE)
     prominence = found["prominences"] * (peaks >= shortest)
-    if not prominence.any():
+    if prominence.max(initial=0) < needed:
         return 0.0
     # Ripples on the slope that falls from lag 0 are high without being repetitions.
     real = prominence >= _RIPPLE * prominence.max()
@@ -66,6 +75,20 @@ def beat_spectrum(frames: Frames, matrix: Floats2D | None = None) -> Floats:
     real = apart < NO_DISTANCE
     spectrum: Floats = 1 - (apart * real).sum(axis=0) / np.maximum(real.sum(axis=0), 1)
     return spectrum.astype(np.float32)
+
+
+def _level_likeness(frames: Frames, lags: int) -> Floats:
+    """The autocorrelation of the level in dB, 1 at lag 0; all zeros if the level hardly moves."""
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    level = np.maximum(frames.level, frames.level.max() - _LEVEL_RANGE_DB)
+    level -= level.mean()
+    if level.std() < _LEAST_SWING_DB:
+        return np.zeros(lags, np.float32)
+    size = next_fast_len(len(level) + lags, real=True)
+    means = irfft(np.abs(rfft(level, size)) ** 2, size)[:lags] / (len(level) - np.arange(lags))
+    likeness: Floats = (means / means[0]).astype(np.float32)
+    return likeness
 
 
 def _summit(curve: Floats, peak: int) -> float:
