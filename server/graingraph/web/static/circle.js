@@ -127,7 +127,7 @@ export function startCircle() {
     slider.update();
     slider.element.style.setProperty("--voice", leader()?.colour ?? "");
     surface.paintStill([sound, sample, most, tolerance], (pen) => {
-      if (!sound) return;
+      if (!sound) return setText(byId("link-count"), "");
       const within = (sample ?? []).filter(([, , distance, step]) => distance <= most && step <= tolerance);
       paintRing(pen, shape, sound);
       paintLinks(pen, shape, within);

@@ -10,6 +10,7 @@ import { tell } from "./notices.js";
 import { scaleOf } from "./scale.js";
 
 const SLIDER_STEPS = 1000;
+const DRAG_PIXELS = 4;
 const LONGEST_SLIDER = 1e6; // A seed is typed.
 const KEY_STEPS = { ArrowLeft: -10, ArrowDown: -10, ArrowRight: 10, ArrowUp: 10 };
 
@@ -37,6 +38,26 @@ function travel(parameter, most = parameter.high) {
   const high = clamp(most, low + Number(type === "int"), parameter.high);
   const stepped = type === "int" && high - low <= 100;
   return { scale: scaleOf({ ...parameter, high }), stepped, steps: stepped ? high - low : SLIDER_STEPS };
+}
+
+/**
+ * On a touch screen a slider moves on from where it is, so neither a stray tap nor a scroll makes it jump.
+ * `begin()` returns a function that takes how far the finger has gone, as a share of the track.
+ */
+function dragByFinger(track, begin) {
+  track.onpointerdown = (down) => {
+    if (down.target !== track) return;
+    const move = begin();
+    let dragging = false;
+    track.setPointerCapture(down.pointerId);
+    track.onpointermove = ({ pointerId, clientX, clientY }) => {
+      if (pointerId !== down.pointerId) return;
+      const across = clientX - down.clientX;
+      dragging ||= Math.abs(across) > Math.max(DRAG_PIXELS, Math.abs(clientY - down.clientY));
+      if (dragging) move(across / track.clientWidth);
+    };
+    track.onlostpointercapture = () => (track.onpointermove = null);
+  };
 }
 
 function numeric({ parameter, get, set, most }) {
@@ -69,8 +90,13 @@ function numeric({ parameter, get, set, most }) {
     slide(scale.toShare(before) * steps + KEY_STEPS[event.key]);
     if (type === "int" && get() === before) set([tidy(before + Math.sign(KEY_STEPS[event.key]))]);
   };
+  const track = element("div.track", { hidden: slider.hidden }, slider);
+  dragByFinger(track, () => {
+    const began = scale.toShare(get());
+    return (share) => slide(Math.round((began + share) * steps));
+  });
   return {
-    parts: [field, element("span.unit", {}, unit), slider],
+    parts: [field, element("span.unit", {}, unit), track],
     show(value) {
       if (!field.classList.contains("editing")) field.value = text(value);
       ({ scale, stepped, steps } = travel(parameter, most?.()));

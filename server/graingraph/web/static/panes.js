@@ -81,7 +81,8 @@ export function startPane(pane, slot, nouns) {
     showWork(part("work"), source);
     setText(part("facts"), facts ? FACTS[source.noun](facts).filter(Boolean).join(" · ") : "");
     setAttribute(part("close"), "aria-label", `Free ${source?.address}`);
-    show(part("close"), source && !source.unsent);
+    show(part("close"), source);
+    part("close").toggleAttribute("disabled", Boolean(source?.unsent));
     pane.classList.toggle("vacant", !source);
   });
 }

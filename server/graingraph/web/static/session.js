@@ -13,6 +13,7 @@ const CHANGES_OF_CONTENT = new Set(["load", "record", "new", "add", "remove", "s
 
 let changes = 0;
 let listing = false;
+let askingStatus = false;
 
 export function startSession() {
   link.connect({ opened, closed, message, failure: report, treeChanged: relist });
@@ -85,16 +86,21 @@ function closed() {
 }
 
 async function askStatus() {
+  if (askingStatus) return;
+  askingStatus = true;
   try {
     state.status = await link.pairs("/server/status");
     wake();
     // Nobody is told of another client's load until it has ended.
     const listed = (noun) => sourcesOf(noun).filter((source) => !source.unsent).length;
     const { buffers, maps, corpora } = state.status;
-    if (buffers !== listed("buffer") || maps !== listed("map") || corpora !== listed("corpus")) relist();
+    const agrees = buffers === listed("buffer") && maps === listed("map") && corpora === listed("corpus");
+    // On a slow link, asking again would overtake every answer.
+    if (!agrees && !listing) relist();
   } catch (error) {
     report(error);
   }
+  askingStatus = false;
 }
 
 function adopt(rows, current) {
