@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.sounds import write_medley
-from tests.page.browser import DESKTOP, chromium, on_map, spot
+from tests.page.browser import DESKTOP, chromium, frozen, on_map, spot
 from tests.support.daemon import Daemon
 
 SECONDS = 4
+FROZEN_SECONDS = 10
 # Runs a gesture in the page itself, one step for each frame, and returns the times between frames.
 FRAMES = """async ([seconds, gesture]) => {
     const step = {
@@ -39,8 +40,34 @@ FRAMES = """async ([seconds, gesture]) => {
 GESTURES = {"play": "Four voices play", "threshold": "The threshold moves", "zoom": "The waveform zooms"}
 
 
+def answer_times(client, seconds):
+    """In ms, while a controller moves a gain a hundred times a second."""
+    times = []
+    for step in range(100 * seconds):
+        began = time.perf_counter()
+        client.send("/voice/a/gain", step % 100 / 200)
+        client.sync()
+        times.append(1000 * (time.perf_counter() - began))
+        time.sleep(0.01)
+    return f"{np.median(times):.1f} ms, 99% within {np.percentile(times, 99):.1f} ms"
+
+
+def freeze(page, client):
+    page.locator(".chooser").first.click()
+    print(f"  OSC is answered beside the running page in {answer_times(client, SECONDS)}")
+    before = client.status()["underruns"]
+    with frozen(page):
+        times = answer_times(client, FROZEN_SECONDS)
+        client.send("/voice/a/gain", 0.777)
+        began = time.monotonic()
+    page.locator("#inspector [aria-label=gain][aria-valuetext='0.777']").wait_for()
+    print(f"  Beside one frozen for {FROZEN_SECONDS} s in {times}")
+    underruns = client.status()["underruns"] - before
+    print(f"  {underruns} underruns; the page caught up in {time.monotonic() - began:.1f} s")
+
+
 def measure(browser, daemon, path, seconds):
-    """For each gesture, a frame's work and the 95th percentile of the time between frames, in ms."""
+    """For each gesture, a frame's work, the frames in a second, and the 95th percentile of their spacing."""
     client = daemon.client(timeout=600)
     client.request("/buffer/b/load", write_medley(path, seconds, 2))
     client.request("/map/m/new", "b", "grain_hop", 0.0299, "silence", -120)
@@ -68,7 +95,9 @@ def measure(browser, daemon, path, seconds):
         found = {}
         for gesture in GESTURES:
             before, gaps = work(), page.evaluate(FRAMES, [SECONDS, gesture])
-            found[gesture] = (work() - before) / len(gaps), np.percentile(gaps, 95)
+            found[gesture] = (work() - before) / len(gaps), 1000 / np.mean(gaps), np.percentile(gaps, 95)
+        page.mouse.up()
+        freeze(page, client)
     daemon.reset()
     return found
 
@@ -76,10 +105,10 @@ def measure(browser, daemon, path, seconds):
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Daemon() as daemon, chromium() as browser:
         short, long = (measure(browser, daemon, Path(folder, f"{n}.wav"), n) for n in (10, 600))
-    print("| | Work for a frame | Against 10 s of sound | 95% of frames within |")
+    print("| | Work for a frame | Against 10 s of sound | Frames a second | 95% of frames within |")
     for gesture, label in GESTURES.items():
-        work, gap = long[gesture]
-        print(f"| {label} | {work:.1f} ms | {work / short[gesture][0]:.1f}× | {gap:.0f} ms |")
+        work, rate, gap = long[gesture]
+        print(f"| {label} | {work:.1f} ms | {work / short[gesture][0]:.1f}× | {rate:.0f} | {gap:.0f} ms |")
 
 
 if __name__ == "__main__":

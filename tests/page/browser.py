@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 DESKTOP = {"viewport": {"width": 1440, "height": 900}}
@@ -17,6 +18,30 @@ _FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# The mean place of a canvas's opaque pixels, as shares of its size, and its total opacity in pixels.
+INK = """canvas => {
+    const {width, height} = canvas;
+    const copy = new OffscreenCanvas(width, height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const {data} = copy.getImageData(0, 0, width, height);
+    let [x, y, solid, total] = [0, 0, 0, 0];
+    for (let at = 0; at < width * height; at++) {
+        total += data[4 * at + 3] / 255;
+        if (data[4 * at + 3] == 255) [x, y, solid] = [x + (at % width), y + at / width, solid + 1];
+    }
+    return [x / (solid || 1) / width, y / (solid || 1) / height, total];
+}"""
+# A list that gathers every text that an element shows from now on.
+TEXTS = """node => {
+    const texts = [];
+    new MutationObserver(() => texts.push(node.textContent)).observe(node, {childList: true});
+    return texts;
+}"""
+DROP = """([name, bytes]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+}"""
 
 
 @contextlib.contextmanager
@@ -62,3 +87,12 @@ def drag(page, first, *others, steps=2):
     for place in others:
         page.mouse.move(*place, steps=steps)
     page.mouse.up()
+
+
+def swipe(page, first, last, steps=3):
+    """One finger, in a straight line."""
+    screen = page.context.new_cdp_session(page)
+    for step, (x, y) in enumerate(np.linspace(first, last, steps + 1).tolist()):
+        touch = {"type": "touchMove" if step else "touchStart", "touchPoints": [{"x": x, "y": y}]}
+        screen.send("Input.dispatchTouchEvent", touch)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})

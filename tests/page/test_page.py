@@ -9,30 +9,11 @@ import soundfile
 from playwright.sync_api import expect
 
 from graingraph.voices import KINDS
-from tests.page.browser import DESKTOP, TABLET, chromium, drag, frozen, on_map, spot
+from tests.page.browser import DROP, INK, TABLET, TEXTS, chromium, drag, frozen, on_map, spot, swipe
 from tests.page.stage import HIGH, LOW, MARKUP, Stage
 from tests.support import songs
 from tests.support.daemon import require, wait_until
 from tests.support.signals import RATE, cents, level, noise, tone
-
-# The mean place of a canvas's opaque pixels, as shares of its size, and its total opacity in pixels.
-INK = """canvas => {
-    const {width, height} = canvas;
-    const copy = new OffscreenCanvas(width, height).getContext("2d");
-    copy.drawImage(canvas, 0, 0);
-    const {data} = copy.getImageData(0, 0, width, height);
-    let [x, y, solid, total] = [0, 0, 0, 0];
-    for (let at = 0; at < width * height; at++) {
-        total += data[4 * at + 3] / 255;
-        if (data[4 * at + 3] == 255) [x, y, solid] = [x + (at % width), y + at / width, solid + 1];
-    }
-    return [x / (solid || 1) / width, y / (solid || 1) / height, total];
-}"""
-DROP = """([name, bytes]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
-}"""
 
 expect.set_options(timeout=60_000)
 
@@ -77,7 +58,8 @@ def visit(page, daemon):
 
 @pytest.fixture(scope="module")
 def window(browser):
-    return browser.new_page(**DESKTOP)
+    """Small, since without a GPU every pixel costs time."""
+    return browser.new_page(viewport={"width": 1024, "height": 640})
 
 
 @pytest.fixture
@@ -119,8 +101,10 @@ def hear(daemon, *tones):
 def test_a_sound_is_picked_looped_by_dragging_and_freed(page, daemon, client):
     press(page, "Open a sound")
     press(page, "kit")
+    labels = page.locator("#sounds .work p").evaluate_handle(TEXTS)
     press(page, MARKUP)
     expect(page.locator("#sounds .facts")).to_contain_text(f"{MARKUP} · 0:04.0")
+    assert f"Analysing {MARKUP}" in labels.json_value()
     expect(page.locator("#loop")).to_be_visible()
     drag(page, spot(page, "#waveform", 0.9), spot(page, "#waveform", 0.6))
     wait_until(lambda: voices(client) == {"a": "looper"})
@@ -245,6 +229,14 @@ def test_the_map_is_played_by_two_fingers_by_mouse_and_in_a_drawn_region(tablet,
     press(page, "Clear")
     wait_until(lambda: client.get("a", "region") == ())
     assert page.evaluate("document.documentElement.scrollWidth") == TABLET["viewport"]["width"]
+
+    # A finger that scrolls over a slider leaves it alone, and one that slides moves it on from where it was.
+    track = "#inspector [data-name=jitter] .track"
+    swipe(page, spot(page, track, 0.9), spot(page, track, 0.9, -4))
+    wait_until(lambda: page.evaluate("scrollY"))
+    page.locator(track).hover()  # Waits for the scrolling to end.
+    swipe(page, spot(page, track, 0.5), spot(page, track, 0.75))
+    wait_until(lambda: client.get("a", "jitter") == pytest.approx(0.25, abs=0.01))
 
 
 def test_a_tap_on_a_section_or_a_best_loop_sends_the_looper_there(page, client, save):
