@@ -1,5 +1,8 @@
 """Sound files of many kinds, whole or damaged."""
 
+import tracemalloc
+from contextlib import contextmanager
+
 import av
 import numpy as np
 import soundfile
@@ -49,3 +52,14 @@ def overwrite(path, position, replacement):
 def state_flac_length(path, count):
     other_bits = path.read_bytes()[21] & 0xF0
     overwrite(path, 21, (other_bits << 32 | count).to_bytes(5))
+
+
+@contextmanager
+def memory_peak():
+    peak = []
+    tracemalloc.start()
+    try:
+        yield peak
+    finally:
+        peak.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()

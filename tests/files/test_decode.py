@@ -18,6 +18,7 @@ from tests.files.encoding import (
     LOSSLESS,
     RATE,
     encode,
+    memory_peak,
     music,
     overwrite,
     state_flac_length,

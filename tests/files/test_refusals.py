@@ -2,8 +2,6 @@
 
 import os
 import socket
-import tracemalloc
-from contextlib import contextmanager
 from pathlib import Path
 
 import av
@@ -17,22 +15,12 @@ from tests.files.encoding import (
     KINDS,
     RATE,
     encode,
+    memory_peak,
     state_flac_length,
     write,
 )
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
-
-
-@contextmanager
-def memory_peak():
-    peak = []
-    tracemalloc.start()
-    try:
-        yield peak
-    finally:
-        peak.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
 
 
 def test_a_missing_file_is_not_found(tmp_path):
