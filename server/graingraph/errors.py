@@ -47,9 +47,21 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+# For what other programs call these.
+_OUR_WORDS = {
+    "speed": "rate",
+    "pitch": "rate",
+    "volume": "gain",
+    "amp": "gain",
+    "stop": "free",
+    "pause": "play",
+}
+
+
 def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """The end of a message about an unknown `word`: its near miss, or else `otherwise`."""
-    close = get_close_matches(word[:64], list(choices), n=1)
+    known = list(choices)
+    close = [_OUR_WORDS[word]] if _OUR_WORDS.get(word) in known else get_close_matches(word[:64], known, n=1)
     if close:
         return f"; did you mean {quoted(close[0])}?"
     return f"; {otherwise}" if otherwise else ""

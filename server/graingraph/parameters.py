@@ -155,7 +155,9 @@ def as_pairs(
             continue
         values = tuple(arguments[at + 1 : at + 1 + width])
         if len(values) < width:
-            raise BadArgument(f"{quoted(key)} lacks a value; send name value pairs")
+            raise BadArgument(
+                f"{quoted(key)} lacks a value; send name value pairs, and quote a path with spaces"
+            )
         pairs.append((key, values if width > 1 else values[0]))
         at += 1 + width
     return pairs

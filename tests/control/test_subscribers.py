@@ -64,6 +64,15 @@ def test_subscribers_hear_of_others_changes_but_not_their_own(daemon, listening)
     assert not listening.inbox
 
 
+def test_a_voice_on_a_few_samples_does_not_flood_its_subscribers(listening, save):
+    listening.request("/buffer/tiny/load", save(noise(1)[:3], "tiny.wav"))
+    listening.request("/voice/v/new", "jukebox", "tiny")
+    for _ in range(6):
+        listening.wait_for("/voice/v/position")
+    # It jumps 735 times between two positions, which lie five ticks apart.
+    assert 0 < sum(reply.address == "/voice/v/jump" for reply in listening.inbox) < 6 * 10 * limits.TOUCHES
+
+
 def test_with_a_port_the_replies_go_there_and_any_reader_can_parse_them(daemon, client, save):
     client.request("/buffer/b/load", save(noise(10)))
     with socket.socket(type=socket.SOCK_DGRAM) as inlet:

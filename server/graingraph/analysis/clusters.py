@@ -10,6 +10,7 @@ import numpy as np
 from graingraph.analysis.distance import distance_matrix
 from graingraph.analysis.frames import Frames
 from graingraph.analysis.kmeans import nearest_centre, settle, spread_centres
+from graingraph.analysis.laplacian import lowest_eigenpairs
 from graingraph.arrays import Floats2D, Ints
 
 MOST_CLUSTERS = 50
@@ -33,26 +34,15 @@ def embed(frames: Frames, matrix: Floats2D | None = None) -> Embedding:
 
     The `matrix` of all distances, where it is known, saves measuring some of them again.
     """
-    from scipy.linalg import eigh
-
     # The solver's time is cubic, and successive frames share most of their samples.
     count = min(frames.count, max(_EVERY_FRAME_UP_TO, frames.count // 2), LANDMARKS)
     chosen = np.linspace(0, frames.count - 1, count).round().astype(np.int32)
     apart = distance_matrix(frames, chosen) if matrix is None else matrix[chosen].take(chosen, axis=1)
     chosen, weights = _connected(chosen, apart)
-    scale = 1 / np.sqrt(weights.sum(axis=1))
-    laplacian = np.eye(len(chosen), dtype=np.float32) - scale[:, None] * weights * scale
-    wanted = min(MOST_CLUSTERS + 1, len(chosen))
-    try:
-        values, vectors = eigh(laplacian, subset_by_index=(0, wanted - 1), check_finite=False)
-    except np.linalg.LinAlgError:
-        values = np.empty(0)
-    if len(values) < wanted:
-        # The fast solver can give up on many equal eigenvalues, as identical frames have.
-        values, vectors = np.linalg.eigh(laplacian)
-    suggested = 1 + int(np.diff(values[:wanted]).argmax()) if wanted > 1 else 1
+    values, vectors = lowest_eigenpairs(weights, min(MOST_CLUSTERS + 1, len(chosen)))
+    suggested = 1 + int(np.diff(values).argmax()) if len(values) > 1 else 1
     landmark = nearest_centre(frames.roots, frames.roots[chosen])
-    vectors = np.ascontiguousarray(vectors[:, :wanted], np.float32)
+    vectors = np.ascontiguousarray(vectors, np.float32)
     return Embedding(vectors, landmark, min(2 * suggested, MOST_CLUSTERS))
 
 

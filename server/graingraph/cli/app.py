@@ -73,7 +73,7 @@ def run() -> None:
 def _explain(error: Exception) -> str:
     if usage := getattr(error, "format_message", None):
         text = str(usage())
-        return text if text.startswith("Usage:") else f"graingraph: {printable(text)} See --help."
+        return text if text.startswith("Usage:") else f"graingraph: {printable(text).rstrip('.')}; see --help"
     if isinstance(error, Failure | OSError):
         return f"graingraph: {printable(str(error))}"
     if isinstance(error, MemoryError):

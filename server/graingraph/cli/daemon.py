@@ -91,8 +91,8 @@ async def _serve(udp: socket.socket, jobs: Jobs, options: Options, tcp: Listener
         await output.start(options.device, options.samplerate)
         demo_sound = demo.write_sound() if options.demo else None
         work = [dispatcher.keep_time(), transport.serve(), output.watch(server.device_changed)]
-        automatic = None if options.demo else AutomaticScene(server, options.port)
-        work += [automatic.keep()] if automatic else []
+        automatic = AutomaticScene(server, options.port, demo_sound)
+        work.append(automatic.keep())
         if tcp:
             work.append(Web(tcp, transport, dispatcher, options.output_dir).serve())
             log.info("the page is at %s", tcp.page)
@@ -105,9 +105,8 @@ async def _serve(udp: socket.socket, jobs: Jobs, options: Options, tcp: Listener
         await server.quitting.wait()
         for task in tasks:
             task.cancel()
-        if automatic:
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(automatic.save(), _LAST_SAVE_SECONDS)
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(automatic.save(), _LAST_SAVE_SECONDS)
     finally:
         await server.close()
 

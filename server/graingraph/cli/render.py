@@ -31,7 +31,8 @@ def render(
     ],
     source: Annotated[str | None, typer.Argument(help="A sound file, or a folder for the tour.")] = None,
     voice: Annotated[
-        str | None, typer.Option(metavar="KIND", help="The kind of voice; montage unless given.")
+        str | None,
+        typer.Option(metavar="KIND", help="Unless given, montage, or for a folder tour."),
     ] = None,
     seconds: Annotated[float, typer.Option(help="How long to play.")] = 30.0,
     settings: Pairs = None,
@@ -61,7 +62,9 @@ def render(
     from graingraph.voices import kind_named
     from graingraph.voices.offline import Studio
 
-    kind = kind_named(voice or "montage")
+    if source.lower().endswith(".json"):
+        raise BadArgument(f"{quoted(source)} is no sound; to play a scene, write --scene before it")
+    kind = kind_named(voice or ("tour" if find_file(source).is_dir() else "montage"))
     values, analysis_pairs = _sort_settings(kind, split_pairs(settings))
     path, trace_path = output_path(output, suffixes=FORMATS), None if trace is None else output_path(trace)
     if len({path, trace_path, find_file(source)}) < 3:
@@ -82,7 +85,7 @@ def _scene_studio(path: Path, output: Path) -> "Studio":
     scene = read_scene(path)
     for saved in scene.buffers.values():
         with contextlib.suppress(NotFound, Unreadable):
-            if locate(saved.path, scene, path, (), confined=False) == output:
+            if locate(saved.path, scene, path) == output:
                 raise BadArgument(f"{quoted(output)} is one of the scene's sounds; name another file")
     with progress_line("loading") as progress:
         return studio_for(scene, path, progress, lambda text: log.warning("warning: %s", text))

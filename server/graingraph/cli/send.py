@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -16,25 +17,28 @@ from graingraph.osc import DEFAULT_HOST, DEFAULT_PORT
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*|(?=\.\d))(\.\d*)?(e[-+]?\d+)?", re.ASCII)
 _MARK = "graingraph send"
 _PING = "/server/status"
+_READING, _WRITING = ("load", "restore"), ("record", "save", "write", "export")
 
 
 def send(
     address: Annotated[str, typer.Argument(help="Such as /voice/a/gain.")],
-    arguments: Annotated[list[str] | None, typer.Argument(help="Numbers and words.")] = None,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The server's port.")] = DEFAULT_PORT,
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[ARGUMENT]…", help="Numbers and words.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="PORT", help="The server's port.")
+    ] = DEFAULT_PORT,
     host: Annotated[str, typer.Option(help="The server's address.")] = DEFAULT_HOST,
     timeout: Annotated[
-        float, typer.Option(min=0.01, max=3600, help="Seconds to bear a silent server.")
+        float, typer.Option(min=0.01, max=3600, metavar="SECONDS", help="Seconds to bear a silent server.")
     ] = 5.0,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Send one message to a server, wait until it is done, and print the replies."""
     values = [_value(text) for text in arguments or ()]
-    if arguments and host in (DEFAULT_HOST, "localhost") and address.endswith("/load"):
-        # The server has another working directory.
-        with contextlib.suppress(OSError):
-            values[0] = str(Path(arguments[0]).resolve(strict=True))
+    if arguments and host in (DEFAULT_HOST, "localhost"):
+        values[0] = _own_path(address.rpartition("/")[2], arguments[0]) or values[0]
     replies = []
     with Client(port, host, timeout) as client, progress_line(printable(address)) as progress:
         client.send(address, *values)
@@ -45,20 +49,25 @@ def send(
             replies.append(reply)
     if json:
         print_json({"replies": [[reply.address, *reply.arguments] for reply in replies]})
+    failures = [reply for reply in replies if reply.address == "/fail"]
+    # In a terminal, the failure that ends the program would stand there twice.
+    unsaid = failures[:1] if sys.stdout.isatty() else []
     for reply in () if json else replies:
-        print(
-            printable(
-                " ".join(
-                    [
-                        reply.address,
-                        *(f"{v:.7g}" if isinstance(v, float) else str(v) for v in reply.arguments),
-                    ]
-                )
-            )
-        )
-    for reply in replies:
-        if reply.address == "/fail":
-            raise Failure(reply.arguments[-1])
+        if reply not in unsaid:
+            words = (f"{value:.7g}" if isinstance(value, float) else str(value) for value in reply.arguments)
+            print(printable(" ".join([reply.address, *words])))
+    if failures:
+        raise Failure(failures[0].arguments[-1])
+
+
+def _own_path(verb: str, text: str) -> str | None:
+    """The server has another working directory. What is here to be read, or begins with ./, means ours."""
+    with contextlib.suppress(OSError):
+        if verb in _READING + _WRITING and text.replace("\\", "/").startswith(("./", "../")):
+            return str(Path(text).resolve())
+        if verb in _READING:
+            return str(Path(text).resolve(strict=True))
+    return None
 
 
 def _value(text: str) -> int | float | str:
@@ -81,7 +90,8 @@ def _replies(client: Client, address: str) -> Iterator[Reply]:
             if address.endswith("/subscribe"):  # The replies have gone to the port that it names.
                 return
             raise NoAnswer(
-                f"the server has not answered for {2 * client.timeout:g} s; check --host and --port"
+                f"the server has not answered for {2 * client.timeout:g} s; it may still be compiling, "
+                "or else check --host and --port"
             )
         pinged = reply is None
         if reply is None:

@@ -42,7 +42,8 @@ def serve(
     ] = None,
     output_dir: Annotated[Path | None, Option(metavar="DIR", help="The folder for recordings.")] = None,
     memory: Annotated[
-        int | None, Option(metavar="MB", min=1, help="For all buffers; half the machine's, unless given.")
+        int | None,
+        Option(metavar="MB", min=1, help="Megabytes for all buffers; by default half of all."),
     ] = None,
     scene: Annotated[str | None, Option(metavar="FILE", help="Restore this scene.")] = None,
     resume: Annotated[

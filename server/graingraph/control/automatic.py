@@ -8,8 +8,8 @@ import shutil
 from functools import partial
 from pathlib import Path
 
-from graingraph.control.scenes import Snapshot, snapshot
 from graingraph.control.server import Server
+from graingraph.control.snapshots import Draft, Snapshot
 from graingraph.errors import Failure
 from graingraph.files.atomic import replacing
 from graingraph.files.places import data_folder
@@ -25,15 +25,24 @@ log = logging.getLogger(__name__)
 
 
 def latest_scene(port: int) -> Path | None:
-    """This port's, or if it has none the newest of any."""
+    """This port's, or if it has none the newest of any. If that is damaged, the one of the run before."""
     own = _root() / str(port) / _SCENE
-    return own if os.path.isfile(own) else next(iter(_newest_first()), None)  # noqa: PTH113
+    for latest in [own] if os.path.isfile(own) else _newest_first()[:1]:  # noqa: PTH113
+        for path in (latest, latest.with_name(_PREVIOUS)):
+            try:
+                read_scene(path)
+            except Failure as error:
+                log.warning("%s", error)
+            else:
+                return path
+    return None
 
 
 class AutomaticScene:
-    """It writes nothing until the server holds something, so a plain restart costs no scene."""
+    """It writes nothing until the server holds more than the `demo`, so a plain restart costs no scene."""
 
-    def __init__(self, server: Server, port: int) -> None:
+    def __init__(self, server: Server, port: int, demo: Path | None) -> None:
+        self._demo = str(demo.resolve()) if demo else None
         self._server, self._folder = server, _root() / str(port)
         self._written: Snapshot | None = None
         self._lane, self._failing = Lane("automatic scene"), False
@@ -46,8 +55,9 @@ class AutomaticScene:
             await self.save()
 
     async def save(self) -> None:
-        state = snapshot(self._server)
-        if state == self._written or not (self._written or state.scene.has_sources):
+        state = Draft(self._server).snapshot()
+        own = state.scene.corpora or any(saved.path != self._demo for saved in state.scene.buffers.values())
+        if state == self._written or not (self._written or own):
             return
         try:
             await self._lane.run(partial(self._write, state))

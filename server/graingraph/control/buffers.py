@@ -90,6 +90,12 @@ class Buffers(Sources[Buffer]):
         buffer.captures.add(capture)
         return self._record(buffer, capture, replace(settings, offset=0.0, duration=0.0), progress, request)
 
+    def follow_file(self, old: Path, new: Path) -> None:
+        """A file has been renamed, and scenes have to name it so."""
+        for buffer in self.all():
+            if buffer.origin and buffer.origin.path == old:
+                buffer.origin = buffer.origin._replace(path=new)
+
     def share(self, others: "Buffers") -> None:
         """Let loads use the recordings that `others` have."""
         self._others = others

@@ -1,6 +1,7 @@
 """Runs messages and bundles, and sees to it that every command ends in `/done` or `/fail`."""
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Coroutine
@@ -8,6 +9,8 @@ from functools import partial
 
 from graingraph import limits
 from graingraph.control.addresses import Target, resolve
+from graingraph.control.commands.scene import prepare_restore
+from graingraph.control.held import Held, must_repeat, must_wait
 from graingraph.control.messages import Bundle, Message, Peer
 from graingraph.control.request import Command, Later, Outcome, Request
 from graingraph.control.server import Server
@@ -28,6 +31,7 @@ class Dispatcher:
 
     def __init__(self, server: Server) -> None:
         self.server = server
+        self._held = Held(server, self._release, self.refuse)
 
     def receive(self, sender: Peer, bundles: list[Bundle]) -> None:
         server = self.server
@@ -44,6 +48,11 @@ class Dispatcher:
                 server.scheduled.add(bundle.time, sender, bundle)
             except Failure as error:
                 self.refuse(sender, bundle.messages[0].address, error)
+            else:
+                for message in bundle.messages:
+                    if message.address == "/server/restore":
+                        request = Request(server, sender, "server", "", "restore", message.arguments, AT_ONCE)
+                        prepare_restore(request, bundle.time - time.time())
             self._run_scheduled()
 
     def refuse(self, sender: Peer, address: str, error: Failure) -> None:
@@ -109,27 +118,33 @@ class Dispatcher:
                 if message.address not in _REPLIES and not self._run(sender, message, sample):
                     later.append(message)
             except Exception as error:
-                self._refuse_or_keep(sender, message, _as_failure(error))
+                self._refuse_or_keep(sender, message, sample, _as_failure(error))
         return later
 
-    def _refuse_or_keep(self, sender: Peer, message: Message, error: Failure) -> None:
+    def _refuse_or_keep(self, sender: Peer, message: Message, sample: int, error: Failure) -> None:
         """What is not there may be in the scene that is being restored."""
-        server = self.server
-        staging = server.stagings[-1] if server.stagings else None
-        if not staging or not isinstance(error, NotFound) or server.waiting_count >= limits.WAITING_COMMANDS:
+        if self._held.needed and isinstance(error, NotFound):
+            self._hold(sender, message, sample, answered=False)
+        else:
             self.refuse(sender, message.address, error)
-            return
 
-        async def run_afterwards() -> None:
-            await staging.ended.wait()
-            server.waiting_count -= 1
+    def _hold(self, sender: Peer, message: Message, sample: int, *, answered: bool) -> None:
+        try:
+            if waiting := self._held.hold(sender, message, sample, answered=answered):
+                self._track(sender, waiting)
+        except Failure as error:
+            self.refuse(sender, message.address, error)
+
+    def _release(self, sender: Peer, message: Message, sample: int, answered: bool) -> None:
+        if answered:
+            # It may mean nothing in the scene, and that is no mistake of its sender's.
+            with contextlib.suppress(Failure):
+                self._run(sender, message, sample, quietly=True)
+        elif self._run_all(sender, [message], sample, None):
             self._run_all(sender, [message], AT_ONCE, None)
-            self.commit()
+        self.commit()
 
-        server.waiting_count += 1
-        self._track(sender, run_afterwards())
-
-    def _run(self, sender: Peer, message: Message, sample: int) -> bool:
+    def _run(self, sender: Peer, message: Message, sample: int, *, quietly: bool = False) -> bool:
         targets, typical = resolve(self.server, message.address)
         if sample != AT_ONCE and not typical.ahead:
             return False
@@ -138,6 +153,12 @@ class Dispatcher:
             if not _BUTTON[arguments[0]]:
                 return True
             arguments = ()
+        noun = targets[0].noun if targets else message.address.split("/")[1]
+        if self._held.needed and must_wait(noun, typical):
+            # A take still begins where it was asked to.
+            asked = sample or self.server.engine.clock * (typical.verb == "record")
+            self._hold(sender, message, asked, answered=False)
+            return True
         # `/done` for an unsubscribe still goes where the client listens.
         listener = self.server.subscribers.listener_of(sender) if typical.verb == "unsubscribe" else None
         outcome: Outcome = None
@@ -156,8 +177,10 @@ class Dispatcher:
             self._track(sender, self._finish(sender, message.address, typical, pending, failure))
         elif isinstance(failure, NotFound):
             raise failure
-        else:
+        elif not quietly:
             self._conclude(listener or sender, message.address, typical, failure or outcome)
+            if self._held.needed and must_repeat(noun, typical):
+                self._hold(sender, message, sample, answered=True)
         return True
 
     def _call(

@@ -1,7 +1,9 @@
 """What subscribers hear of the voices: their events, and other clients' changes."""
 
 import time
+from collections import Counter
 
+from graingraph import limits
 from graingraph.control.messages import Message
 from graingraph.control.slot import Slot
 from graingraph.control.slots import Slots
@@ -42,8 +44,11 @@ class Announcer:
     def movements(self) -> None:
         events, now = self._engine.poll(), time.monotonic()
         playing = {slot.voice.number: (slot, slot.voice) for slot in self._slots.all() if slot.voice}
+        left = Counter(event[:2] for event in events)
         for number, code, _, first, second in events:
-            if number in playing:
+            left[number, code] -= 1
+            # A voice on a few samples jumps thousands of times a second.
+            if number in playing and left[number, code] < limits.TOUCHES:
                 slot, voice = playing[number]
                 event, arguments = voice.describe(code, first, second)
                 self._publish(slot, event, *arguments)

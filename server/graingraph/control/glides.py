@@ -26,6 +26,10 @@ class Glide:
     def over(self) -> bool:
         return self._taken == self._count or not self.ends
 
+    @property
+    def seconds_left(self) -> float:
+        return (self._count - self._taken + 1) * SMOOTHING_SECONDS
+
     def steps(self, engine: Engine, until: int = 0) -> Iterator[tuple[int, dict[str, float]]]:
         """The samples and values that have to be sent now, or that come before sample `until`."""
         now, length = engine.clock, int(SMOOTHING_SECONDS * engine.samplerate)

@@ -18,7 +18,7 @@ from graingraph.control.messages import Message, Peer
 from graingraph.control.slot import Slot
 from graingraph.control.slots import QUICK_FADE, Slots
 from graingraph.control.sources import Source, Sources
-from graingraph.control.staging import Staging
+from graingraph.control.staging import PANIC, Missing, Staging
 from graingraph.control.structures import Structures
 from graingraph.control.subscribers import Subscribers
 from graingraph.control.takes import Takes
@@ -63,7 +63,7 @@ class Server:
         }
         self.structures = Structures(jobs, self._structure_ended)
         self.voices = Slots(engine, self.structures)
-        self.takes = Takes(engine, output_dir)
+        self.takes = Takes(engine, output_dir, self.buffers.follow_file)
         self.announcer = Announcer(engine, self.voices, self.subscribers)
         self.scheduled = Timetable(LEAD_SECONDS)
         self.postponed = Timetable(0)  # the commands of a bundle that cannot be prepared ahead
@@ -73,7 +73,9 @@ class Server:
         self.late = 0
         self.dropped = 0
         self.stagings: list[Staging] = []  # of the scenes that are being restored
-        self.saving = asyncio.Lock()
+        self.prepared: dict[tuple[Peer, object], Staging] = {}  # for scheduled restores, by sender and path
+        self.missing: Missing | None = None
+        self.saves: list[asyncio.Event] = []  # of those under way, each set when it has ended
         self.quitting = asyncio.Event()
 
     def failure(self, address: str, error: Failure) -> Message:
@@ -96,10 +98,15 @@ class Server:
 
     def panic(self) -> None:
         for staging in self.stagings:
-            staging.cancel("a panic")
+            staging.cancel(PANIC)
+        self.drop_prepared()
         self.scheduled.clear()
         self.postponed.clear()
         self.voices.panic()
+
+    def drop_prepared(self) -> None:
+        while self.prepared:
+            self.prepared.popitem()[1].cancel(PANIC)
 
     def device_changed(self, loss: Failure | None = None, author: Peer | None = None) -> None:
         if loss:
@@ -129,7 +136,8 @@ class Server:
     def _buffer_changed(self, buffer: Buffer) -> None:
         self._source_changed(buffer)
         self.maps.follow(buffer)
-        staged = [other for staging in self.stagings for other in staging.buffers.all()]
+        stagings = (*self.stagings, *self.prepared.values())
+        staged = [other for staging in stagings for other in staging.buffers.all()]
         self.structures.keep_only({other.content for other in (*self.buffers.all(), *staged)})
 
     def _structure_ended(self, recording: Recording) -> None:

@@ -1,5 +1,6 @@
 """One named voice: what it should be, and what is sounding."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -39,6 +40,12 @@ class Slot:
     def targets(self) -> dict[str, Value]:
         """The values, as they will be when the glides have ended."""
         return self.values | {name: last for glide in self.glides for name, (_, last) in glide.ends.items()}
+
+    @property
+    def seconds_to_silence(self) -> float:
+        """Infinite, unless its gain is gliding to 0."""
+        silencing = [glide for glide in self.glides if "gain" in glide.ends and not glide.ends["gain"][1]]
+        return silencing[0].seconds_left if silencing else math.inf
 
     def stop_gliding(self, names: Collection[str]) -> None:
         for glide in self.glides:

@@ -150,7 +150,11 @@ class Slots:
         for slot in self.all():
             if slot.voice:
                 slot.voice.hush()
-        self._hurry(self._fading)
+        self.hurry_fading(QUICK_FADE)
+
+    def hurry_fading(self, seconds: float) -> None:
+        """Give the voices that have been freed at most so long."""
+        self._hurry(self._fading, seconds)
 
     def follow(self, source: Source[Any], time: int = AT_ONCE) -> list[Slot]:
         """React to a source's new content, or its end. Return the voices that end with it."""
@@ -290,6 +294,6 @@ class Slots:
         self._hurry(own[: 2 - _FADING_EACH] + self._fading[: -limits.VOICES])
         return self._engine.has_room and len(own) < _FADING_EACH
 
-    def _hurry(self, voices: list[Voice[Any]]) -> None:
+    def _hurry(self, voices: list[Voice[Any]], seconds: float = QUICK_FADE) -> None:
         for voice in voices:
-            self._engine.hurry(voice.number, QUICK_FADE)
+            self._engine.hurry(voice.number, min(seconds, voice.player.hurry or seconds))

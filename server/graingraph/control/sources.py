@@ -28,6 +28,10 @@ class Source(Generic[Content]):
     def ready(self) -> bool:
         return self.content is not None and not self.requests
 
+    @property
+    def settled(self) -> bool:
+        return self.ready
+
     async def loaded(self) -> Content:
         """Its content, once nothing is changing that."""
         await self.idle.wait()

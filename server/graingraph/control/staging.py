@@ -3,10 +3,10 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from graingraph.analysis.settings import Progress, stage
 from graingraph.control.buffers import Buffers
@@ -14,21 +14,38 @@ from graingraph.control.corpora import Corpora
 from graingraph.control.fetcher import Fetcher
 from graingraph.control.jobs import Jobs
 from graingraph.control.maps import Maps
-from graingraph.control.sources import Sources
+from graingraph.control.sources import Source, Sources
 from graingraph.control.structures import Structures
-from graingraph.errors import Failure
+from graingraph.errors import Denied, Failure
 from graingraph.scenes.layouts import with_layout
 from graingraph.scenes.scene import SavedBuffer, SavedMap, SavedVoice, Scene
+from graingraph.scenes.storage import locate, usual_place
 from graingraph.threads import in_thread
 
-Locate = Callable[[str], Path]
+Locate = Callable[[str, str, str], Path]  # from a noun, a name and a stored path
 
+PANIC = "a panic"
 _FETCH_SECONDS = 20.0
 _POLL_SECONDS = 0.01
 
 
+class Missing(NamedTuple):
+    """What a restore could not load. Saves keep it, so that a disk that is away costs nothing for good."""
+
+    scene: Scene
+    companions: list[Source[Any]]
+
+    @property
+    def matters(self) -> bool:
+        """Until all that came with it has been freed."""
+        return not all(source.freed for source in self.companions)
+
+
 class Staging:
     """What cannot be loaded is left out, and `failures` says why, by noun and name."""
+
+    reading: asyncio.Task[tuple[Path, Scene]]
+    loading: asyncio.Task[None]
 
     def __init__(
         self,
@@ -44,13 +61,55 @@ class Staging:
         self.maps = Maps(jobs, _ignore, _ignore)
         self.corpora = Corpora(jobs, fetcher, media, _ignore)
         self.failures: dict[tuple[str, str], Failure] = {}
-        self.ended = asyncio.Event()
-        self._structures = structures
+        self.warnings: dict[tuple[str, str], str] = {}
+        self.ended, self.restored = asyncio.Event(), False
+        self._structures, self._media = structures, media
         self._cancelled: str | None = None
 
     @property
     def collections(self) -> dict[str, Sources[Any]]:
         return {"map": self.maps, "buffer": self.buffers, "corpus": self.corpora}
+
+    @property
+    def panicked(self) -> bool:
+        return self._cancelled == PANIC
+
+    def begin(
+        self, read: Coroutine[Any, Any, tuple[Path, Scene]], *, confined: bool, progress: Progress
+    ) -> None:
+        async def load() -> None:
+            path, scene = await self.reading
+
+            def where(noun: str, name: str, stored: str) -> Path:
+                warn = partial(self.warnings.__setitem__, (noun, name))
+                return locate(stored, scene, path, self._media, confined=confined, warn=warn)
+
+            await self._load(scene, where, confined=confined, progress=progress)
+
+        self.reading, self.loading = asyncio.create_task(read), asyncio.create_task(load())
+        # Nobody waits for one that was prepared in vain.
+        self.loading.add_done_callback(lambda task: task.cancelled() or task.exception())
+
+    def missing(self, scene: Scene, path: Path) -> Missing:
+        """What a remote peer was denied is dropped, lest the local user's next restore load it."""
+        lost = {key for key, error in self.failures.items() if not isinstance(error, Denied)}
+        buffers = {
+            name: saved._replace(path=usual_place(saved.path, path))
+            for name, saved in scene.buffers.items()
+            if ("buffer", name) in lost
+        }
+        corpora = {
+            name: saved._replace(path=usual_place(saved.path, path))
+            for name, saved in scene.corpora.items()
+            if ("corpus", name) in lost
+        }
+        maps = {}
+        for name, saved in scene.maps.items():
+            if names := tuple(b for b in saved.buffers if b in buffers or ("map", name) in lost):
+                maps[name] = saved._replace(buffers=names)
+        voices = {name: saved for name, saved in scene.voices.items() if ("voice", name) in lost}
+        present = [source for sources in self.collections.values() for source in sources.all()]
+        return Missing(scene._replace(buffers=buffers, maps=maps, corpora=corpora, voices=voices), present)
 
     def cancel(self, reason: str) -> None:
         self._cancelled = reason
@@ -61,7 +120,7 @@ class Staging:
         if self._cancelled:
             raise Failure(f"the restore was cancelled by {self._cancelled}")
 
-    async def load(self, scene: Scene, locate: Locate, *, confined: bool, progress: Progress) -> None:
+    async def _load(self, scene: Scene, locate: Locate, *, confined: bool, progress: Progress) -> None:
         count = len(scene.buffers) + len(scene.maps) + len(scene.corpora) + 1
         parts = (stage(progress, done / count, (done + 1) / count) for done in range(count))
         for name, buffer in scene.buffers.items():
@@ -72,7 +131,7 @@ class Staging:
                 await self._map(name, timbres, next(parts))
         for name, corpus in scene.corpora.items():
             with self._trying("corpus", name):
-                folder = str(await in_thread(partial(locate, corpus.path)))
+                folder = str(await in_thread(partial(locate, "corpus", name, corpus.path)))
                 self.check()
                 await self.corpora.load(
                     name, folder, corpus.settings, confined=confined, progress=next(parts)
@@ -109,7 +168,7 @@ class Staging:
     async def _buffer(
         self, name: str, saved: SavedBuffer, locate: Locate, confined: bool, progress: Progress
     ) -> None:
-        path = await in_thread(partial(locate, saved.path))
+        path = await in_thread(partial(locate, "buffer", name, saved.path))
         self.check()
         buffer = await self.buffers.load(
             name, str(path), saved.settings, confined=confined, progress=progress

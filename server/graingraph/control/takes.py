@@ -18,8 +18,10 @@ log = logging.getLogger(__name__)
 
 
 class Takes:
-    def __init__(self, engine: Engine, output_dir: Path | None) -> None:
-        self._engine, self._output_dir = engine, output_dir
+    def __init__(
+        self, engine: Engine, output_dir: Path | None, renamed: Callable[[Path, Path], None]
+    ) -> None:
+        self._engine, self._output_dir, self._renamed = engine, output_dir, renamed
         self._turn = asyncio.Lock()
         self._take: tuple[Recorder, asyncio.Task[Failure | None]] | None = None
 
@@ -47,6 +49,7 @@ class Takes:
                 )
             if not confined and (kept := await in_thread(partial(set_aside, path))):
                 log.info("the earlier %s is now %s", quoted(path.name), quoted(kept.name))
+                self._renamed(path, kept)
             recorder = await in_thread(partial(Recorder, self._engine, path, sample))
             self._take = recorder, asyncio.create_task(self._record(recorder, failed))
             return path

@@ -9,9 +9,9 @@ from graingraph.errors import Failure, quoted
 
 
 def write_failure(path: Path, error: OSError) -> Failure:
-    return Failure(
-        f"cannot write {quoted(path)}: {error.strerror or error}; free some space or choose another place"
-    )
+    wrong_place = isinstance(error, NotADirectoryError | FileExistsError | PermissionError)
+    remedy = "choose another place" if wrong_place else "free some space or choose another place"
+    return Failure(f"cannot write {quoted(path)}: {error.strerror or error}; {remedy}")
 
 
 @contextlib.contextmanager

@@ -1,19 +1,23 @@
 """A corpus's two networks in one file: GEXF or GraphML for Gephi, or JSON."""
 
+import contextlib
 import json
 import re
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from graingraph.errors import BadArgument, quoted
+from graingraph.errors import BadArgument, Failure, quoted
 from graingraph.files import networks
 from graingraph.files.atomic import replacing
 from graingraph.files.corpus import Corpus
 from graingraph.files.networks import Attribute
+from graingraph.files.source import open_source
+from graingraph.files.writing import set_aside
 
 EXPORT_SUFFIXES = (".gexf", ".graphml", ".json")
 VERSION = 1
+_FORMAT = "graingraph corpus"
 
 _NODE_TYPES = {
     "kind": "string",
@@ -37,6 +41,12 @@ def export_corpus(corpus: Corpus, path: Path) -> None:
     lines = {".gexf": _gexf, ".graphml": _graphml, ".json": _json}.get(path.suffix.lower())
     if lines is None:
         raise BadArgument(f"{quoted(path.name)} must end in {' or '.join(EXPORT_SUFFIXES)}")
+    # Scenes end in .json too.
+    is_other = False
+    with contextlib.suppress(Failure), open_source(path) as earlier:
+        is_other = lines is _json and _FORMAT.encode() not in earlier.peek(0, 100)
+    if is_other:
+        set_aside(path)
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(f"{line}\n" for line in lines(corpus))
 
@@ -58,7 +68,7 @@ def summary(corpus: Corpus) -> dict[str, object]:
 
 def _json(corpus: Corpus) -> Iterator[str]:
     found = corpus.clustering
-    head = {"format": "graingraph corpus", "version": VERSION, "folder": str(corpus.folder)}
+    head = {"format": _FORMAT, "version": VERSION, "folder": str(corpus.folder)}
     rest = {
         "settings": asdict(corpus.settings),
         "durations": corpus.durations,

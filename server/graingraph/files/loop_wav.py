@@ -90,7 +90,7 @@ def check_not_source(path: Path, sources: Iterable[Path]) -> None:
         except OSError:
             same = False
         if same:
-            raise BadArgument(f"{quoted(path)} is a sound's own file; export to another name")
+            raise BadArgument(f"{quoted(path)} is a sound's own file; choose another name")
 
 
 def write_loop(

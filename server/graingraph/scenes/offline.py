@@ -22,7 +22,7 @@ def studio_for(scene: Scene, path: Path, progress: Progress, warn: Callable[[str
     maps: dict[str, Atlas] = {}
     for done, (name, buffer) in enumerate(scene.buffers.items()):
         try:
-            found = locate(buffer.path, scene, path, (), confined=False)
+            found = locate(buffer.path, scene, path, warn=warn)
             part = stage(progress, done / len(scene.buffers), (done + 1) / len(scene.buffers))
             buffers[name] = load_recording(found, buffer.settings, progress=part)
         except Failure as error:
@@ -35,7 +35,7 @@ def studio_for(scene: Scene, path: Path, progress: Progress, warn: Callable[[str
     libraries: dict[str, Library] = {}
     for name, corpus in scene.corpora.items():
         try:
-            found = locate(corpus.path, scene, path, (), confined=False)
+            found = locate(corpus.path, scene, path, warn=warn)
             libraries[name] = Library(load_corpus(found, corpus.settings))
         except Failure as error:
             warn(f"corpus {quoted(name)}: {error}")

@@ -47,6 +47,29 @@ class Scene(NamedTuple):
     voices: Mapping[str, SavedVoice]
     folder: str = ""
 
-    @property
-    def has_sources(self) -> bool:
-        return bool(self.buffers or self.maps or self.corpora)
+    def together_with(self, other: "Scene") -> "Scene":
+        """With the `other`'s entries, where their names are free. A map of both has the buffers of both."""
+        maps = {**other.maps, **self.maps}
+        for name in other.maps.keys() & self.maps.keys():
+            buffers = tuple(dict.fromkeys((*self.maps[name].buffers, *other.maps[name].buffers)))
+            maps[name] = maps[name]._replace(buffers=buffers, layout=other.maps[name].layout)
+        return self._replace(
+            buffers={**other.buffers, **self.buffers},
+            maps=maps,
+            corpora={**other.corpora, **self.corpora},
+            voices={**other.voices, **self.voices},
+        )
+
+    def without_loose_ends(self) -> "Scene":
+        """Without any mention of a source that it lacks."""
+        maps = {
+            name: saved._replace(buffers=tuple(buffer for buffer in saved.buffers if buffer in self.buffers))
+            for name, saved in self.maps.items()
+        }
+        sources: dict[str, Mapping[str, object]] = {
+            "buffer": self.buffers,
+            "map": maps,
+            "corpus": self.corpora,
+        }
+        voices = {name: v for name, v in self.voices.items() if v.source in sources[v.kind.source_noun]}
+        return self._replace(maps=maps, voices=voices)

@@ -1,8 +1,9 @@
 """A scene on disk: its file, its takes beside it, and the way back to its sounds after a move."""
 
+import contextlib
 import hashlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from weakref import WeakKeyDictionary
 
@@ -12,7 +13,7 @@ from graingraph.files.atomic import replacing
 from graingraph.files.paths import find_file
 from graingraph.files.recording import Recording
 from graingraph.files.source import open_source
-from graingraph.files.writing import write_samples
+from graingraph.files.writing import set_aside, write_samples
 from graingraph.scenes import text
 from graingraph.scenes.scene import Scene
 
@@ -35,7 +36,7 @@ def write_scene(path: Path, scene: Scene, takes: Mapping[str, Recording]) -> Sce
 
     A take's name comes from its content. So an earlier scene keeps its takes, should this one fail.
     """
-    _check_replaceable(path)
+    _make_way(path)
     folder, buffers = path.parent, {}
     for name, saved in scene.buffers.items():
         place = _write_take(path, name, takes[name]) if name in takes else Path(saved.path)
@@ -54,15 +55,21 @@ def write_scene(path: Path, scene: Scene, takes: Mapping[str, Recording]) -> Sce
     return scene
 
 
-def _check_replaceable(path: Path) -> None:
-    """A slip of the hand must not cost a recording."""
+def _make_way(path: Path) -> None:
+    """A slip of the hand must cost nothing: only a scene is replaced."""
     try:
         with open_source(path) as source:
-            is_text = source.is_text() or b"graingraph" in source.peek(0, 4096).replace(b"\0", b"")
+            head, is_text = source.peek(0, 4096).replace(b"\0", b""), source.is_text()
     except Failure:
+        return
+    if text.FORMAT.encode() in head:
+        return
+    with contextlib.suppress(Failure):
+        read_scene(path)
         return
     if not is_text:
         raise BadArgument(f"{quoted(path)} exists and is not a scene; name a .json file")
+    set_aside(path)
 
 
 def _stored(place: Path, folder: Path) -> str:
@@ -81,31 +88,57 @@ def _write_take(scene_path: Path, name: str, take: Recording) -> Path:
     return path
 
 
-def locate(stored: str, scene: Scene, scene_path: Path, media: Sequence[Path], *, confined: bool) -> Path:
-    """Where a sound or folder of the scene is now. If it is nowhere, the failure names its usual place."""
+def usual_place(stored: str, scene_path: Path) -> str:
+    path = _either_system(stored)
+    return stored if path.anchor or stored.startswith(("~", "file:")) else str(scene_path.parent / stored)
+
+
+def locate(
+    stored: str,
+    scene: Scene,
+    scene_path: Path,
+    media: Sequence[Path] = (),
+    *,
+    confined: bool = False,
+    warn: Callable[[str], None] = lambda _: None,
+) -> Path:
+    """Where a sound or folder of the scene is now. If it is nowhere, the failure names its usual place.
+
+    `warn` is told of a find that only has the same name, and so may be another sound.
+    """
     first: Failure | None = None
-    for place in dict.fromkeys(_places(stored, scene.folder, scene_path.parent, media)):
+    certain = list(_own_places(stored, scene.folder, scene_path))
+    for place in dict.fromkeys((*certain, *_namesakes(stored, scene.folder, scene_path, media))):
         try:
-            return find_file(place, media, confined=confined)
+            found = find_file(place, media, confined=confined)
         except Failure as error:
             first = first or error
+        else:
+            if place not in certain:
+                warn(f"{quoted(stored)} is not there, so {quoted(found)} stands in for it")
+            return found
     raise first or BadArgument("the path is empty; name a file")
 
 
-def _places(stored: str, old_folder: str, folder: Path, media: Sequence[Path]) -> Iterator[str]:
-    """Its own path; the same way from the scene as before; then its last parts in the folders at hand."""
-    path, old = _either_system(stored), _either_system(old_folder)
-    is_relative = not path.anchor and not stored.startswith(("~", "file:"))
-    yield str(folder / stored) if is_relative else stored
-    if is_relative:
+def _own_places(stored: str, old_folder: str, scene_path: Path) -> Iterator[str]:
+    """Its path, and then the same way from the scene as before."""
+    path, old, folder = _either_system(stored), _either_system(old_folder), scene_path.parent
+    yield usual_place(stored, scene_path)
+    if usual_place(stored, scene_path) != stored:
         yield str(folder.joinpath(*path.parts))
     for steps, base in enumerate((old, *old.parents) if old_folder else ()):
         if path.is_relative_to(base):
             yield str(folder.joinpath(*[".."] * steps, *path.relative_to(base).parts))
             break
+
+
+def _namesakes(stored: str, old_folder: str, scene_path: Path, media: Sequence[Path]) -> Iterator[str]:
+    """An absolute path's last parts in the media folders, and beside a scene that has moved."""
+    path, folder = _either_system(stored), scene_path.parent
     parts = [part for part in path.parts[bool(path.anchor) :] if part != ".."]
-    for start in range(max(0, len(parts) - 4), len(parts)):
-        yield from (str(base.joinpath(*parts[start:])) for base in (folder, *media))
+    moved = bool(path.anchor) and old_folder != folder.as_posix()
+    for start in range(max(0, len(parts) - 4), len(parts)) if path.anchor else [0]:
+        yield from (str(base.joinpath(*parts[start:])) for base in (*[folder] * moved, *media))
 
 
 def _either_system(path: str) -> PurePath:

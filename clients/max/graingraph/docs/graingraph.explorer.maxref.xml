@@ -17,8 +17,8 @@
       <description>Where the voice is playing, 20 times a second: position.</description>
     </outlet>
     <outlet id="1" type="anything">
-      <digest>The point that has begun to play, up to 100 times a second: index</digest>
-      <description>The point that has begun to play, up to 100 times a second: index.</description>
+      <digest>The point that has begun to play, up to 100 times a second a finger: index</digest>
+      <description>The point that has begun to play, up to 100 times a second a finger: index.</description>
     </outlet>
     <outlet id="2" type="anything">
       <digest>Parameters, done, fail and any other events</digest>

@@ -303,7 +303,7 @@
 {"box": {"id": "obj-69", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [20, 735, 230, 22], "text": ""}},
 {"box": {"id": "obj-70", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 761, 230, 34], "text": "position: Where the voice is playing, 20 times a second.", "fontsize": 12, "linecount": 2}},
 {"box": {"id": "obj-71", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [270, 735, 230, 22], "text": ""}},
-{"box": {"id": "obj-72", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [270, 761, 230, 34], "text": "grain: The point that has begun to play, up to 100 times a second.", "fontsize": 12, "linecount": 2}},
+{"box": {"id": "obj-72", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [270, 761, 230, 34], "text": "grain: The point that has begun to play, up to 100 times a second a finger.", "fontsize": 12, "linecount": 2}},
 {"box": {"id": "obj-73", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [520, 735, 230, 22], "text": ""}},
 {"box": {"id": "obj-74", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [520, 761, 230, 34], "text": "Parameters that were asked for or changed elsewhere, done and fail.", "fontsize": 12, "linecount": 2}}], "lines": [
 {"patchline": {"source": ["obj-4", 0], "destination": ["obj-5", 0]}},

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
 
+from graingraph.analysis.laplacian import lowest_eigenpairs
 from graingraph.analysis.structure.recurrence import Pairs, squared_distances
 from graingraph.arrays import Doubles, Floats2D, Longs
 
@@ -76,15 +76,5 @@ def node_groups(sequence: Graph, most: int = MOST_NODES) -> Longs:
 
 def eigenvectors(graph: Graph, groups: Longs, wanted: int) -> Floats2D:
     """Those of I − D^-½ A D^-½ (eq. 10) with the smallest eigenvalues, with a row for each beat."""
-    affinity = graph.matrix(groups)
-    scale = 1 / np.sqrt(affinity.sum(axis=1))
-    laplacian = np.eye(len(scale)) - scale[:, None] * affinity * scale
-    try:
-        values, vectors = eigh(laplacian, subset_by_index=(0, wanted - 1), check_finite=False)
-    except np.linalg.LinAlgError:
-        values = np.empty(0)
-    if len(values) < wanted:
-        # The fast solver can give up on many equal eigenvalues.
-        values, vectors = np.linalg.eigh(laplacian)
-    rows: Floats2D = vectors[groups, :wanted].astype(np.float32)
+    rows: Floats2D = lowest_eigenpairs(graph.matrix(groups), wanted)[1][groups].astype(np.float32)
     return rows

@@ -13,6 +13,7 @@ from graingraph.control.commands import loops, views
 from graingraph.control.request import Command, Later, Outcome, Request, table
 from graingraph.errors import printable, quoted
 from graingraph.files.decode import Sound
+from graingraph.files.loop_wav import check_not_source
 from graingraph.files.paths import output_path
 from graingraph.files.recording import Recording
 from graingraph.files.writing import FORMATS, set_aside, write_samples
@@ -76,8 +77,11 @@ def _write(request: Request) -> Later:
     server, confined = request.server, request.sender.remote
     buffer, text = server.buffers[request.name], as_text(request.arguments[0], "the path")
 
+    sources = [other.origin.path for other in server.buffers.all() if other.origin and other.origin.path]
+
     def write(sound: Sound) -> Path:
         path = output_path(text, server.output_dir, confined=confined, suffixes=FORMATS)
+        check_not_source(path, sources)
         if not confined and (kept := set_aside(path)):
             log.info("the earlier %s is now %s", quoted(path.name), quoted(kept.name))
         write_samples(path, sound.samples, sound.samplerate)

@@ -52,6 +52,7 @@ class Stream(Struct):
     sounding: int
     next_grain: float  # by the voice's clock
     density: float  # for which that was set
+    next_event: int
     # The ADSR: when it began and from which gain, how long it is held, and its latest gain.
     began: int
     origin: float
@@ -72,7 +73,6 @@ class ExplorerState(Struct):
     clock: int
     point: int  # of the latest grain
     start: int  # and where in its sound that began
-    next_event: int
     sum: Floats2D
     gains: Floats
     _scratch = ("sum", "gains")
@@ -118,8 +118,8 @@ def _start_grains(
         start = begin(state.pool, number, point, shift, length, delay, shape, gain)
         if line.reporting == TRACE:
             report(line, JUMP, offset + delay, state.start, start)
-        elif state.clock + delay >= state.next_event:
-            state.next_event = state.clock + delay + int(rate / _EVENTS_A_SECOND)
+        elif state.clock + delay >= stream.next_event:
+            stream.next_event = state.clock + delay + int(rate / _EVENTS_A_SECOND)
             report(line, GRAIN_EVENT, offset + delay, point, ZERO)
         state.point, state.start = point, start
         stream.next_grain += interval * (1 + state.jitter * (2 * uniform(dice) - 1))

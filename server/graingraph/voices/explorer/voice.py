@@ -55,7 +55,7 @@ class Explorer(Voice[Atlas]):
     )
     events = (
         POSITION,
-        Event("grain", ("index",), "The point that has begun to play, up to 100 times a second"),
+        Event("grain", ("index",), "The point that has begun to play, up to 100 times a second a finger"),
     )
     groups: ClassVar = {"query": ("x", "y")}
     # `play` stops only the pointer's stream, so that fingers and triggers sound without it.
