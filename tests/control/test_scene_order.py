@@ -25,11 +25,12 @@ def silence(client, tmp_path):
 
 
 @pytest.fixture
-def steady(silence, client, save):
+def steady(silence, daemon, client, save):
     """The voice `v` plays 0.25 in both channels."""
     client.send("/buffer/dc/load", save(np.full(RATE, 0.5), "dc.wav"))
     client.send("/voice/v/new", "looper", "dc")
     client.sync()
+    daemon.listen(0.02, skip=0.05)
 
 
 def test_a_save_keeps_its_own_moment_whatever_follows(silence, client, save, tmp_path):
@@ -105,6 +106,7 @@ def test_a_scheduled_restore_begins_at_its_sample(steady, silence, daemon, clien
         daemon.listen(0.05)
         with daemon.recording() as take:
             bundle = [("/server/restore", tmp_path / "set.json"), ("/voice/w/new", "looper", "dc", "pan", 1)]
+            client.inbox.clear()
             client.send_bundle(bundle, time.time() + ahead)
             client.wait_for("/done")
             client.sync()

@@ -3,6 +3,7 @@
 Those that play act at once on what is sounding, and again on the scene. Those for sources wait for it.
 """
 
+import asyncio
 from collections.abc import Callable, Coroutine, Hashable
 from typing import Any
 
@@ -64,10 +65,13 @@ class Held:
             if stagings[-1].panicked and latest.address.startswith("/voice/"):
                 self._refuse(sender, latest.address, Failure("it was cancelled by a panic, with the restore"))
                 return
-            self._releasing = True
+            self._releasing, before = True, set(server.waiting[sender])
             try:
                 self._run(sender, latest, time, answered)
             finally:
                 self._releasing = False
+            # A sync knows only of this task.
+            if begun := server.waiting[sender] - before:
+                await asyncio.wait(begun)
 
         return release()
