@@ -1,7 +1,9 @@
 """Moves objects between the daemon and a worker. Large arrays go in chunks, and are never copied whole."""
 
 import io
+import os
 import pickle
+import sys
 from typing import Any
 
 import numpy as np
@@ -43,7 +45,7 @@ def send(connection: Any, value: object, *, consume: bool = False) -> None:
     connection.send((packed.getvalue(), [(id(array), array.shape, array.dtype) for array in arrays]))
     for array in arrays:
         for start in _starts(array):
-            connection.send_bytes(array.reshape(-1)[start : start + _CHUNK // array.itemsize].view(np.uint8))
+            _send_chunk(connection, _chunk(array, start))
             if consume and array.flags.owndata:
                 array.resize(start, refcheck=False)
 
@@ -53,8 +55,32 @@ def receive(connection: Any) -> Any:
     arrays = {key: np.empty(shape, dtype) for key, shape, dtype in layouts}
     for array in arrays.values():
         for start in _starts(array):
-            connection.recv_bytes_into(array.reshape(-1)[start:].view(np.uint8))
+            _receive_chunk(connection, _chunk(array, start))
     return _Unpacker(packed, arrays).load()
+
+
+def _send_chunk(connection: Any, chunk: np.ndarray) -> None:
+    if sys.platform == "win32":
+        connection.send_bytes(chunk)
+        return
+    while len(chunk):
+        chunk = chunk[os.write(connection.fileno(), chunk.data) :]
+
+
+def _receive_chunk(connection: Any, chunk: np.ndarray) -> None:
+    """A connection's own method copies three times, which would be most of a cached load's time."""
+    if sys.platform == "win32":
+        connection.recv_bytes_into(chunk)
+        return
+    while len(chunk):
+        count = os.readv(connection.fileno(), [chunk.data])
+        if not count:
+            raise EOFError
+        chunk = chunk[count:]
+
+
+def _chunk(array: np.ndarray, start: int) -> np.ndarray:
+    return array.reshape(-1)[start : start + _CHUNK // array.itemsize].view(np.uint8)
 
 
 def _starts(array: np.ndarray) -> range:
