@@ -26,6 +26,7 @@ _BLOCK_FRAMES = 512
 _MARGIN_FRAMES = 24  # longer than the lowest constant-Q filter rings
 _ONSET_LAG = 2
 _ONSET_RANGE_DB = 45
+_TREBLE_BANDS = 4
 _FAINTEST = 1e-12
 
 
@@ -36,6 +37,7 @@ class Features:
     pitches: Floats2D  # (frames, PITCHES): constant-Q power, a semitone apart
     bands: Floats2D  # (frames, bands): Mel power
     onsets: Floats  # for each tick, the mean rise of the spectrum in dB
+    treble_onsets: Floats  # the same above about 6 kHz, where drums prevail
     hop: int
     samplerate: int
 
@@ -55,7 +57,7 @@ def extract(samples: Floats2D, mix: Floats, samplerate: int, progress: Progress 
     count = 1 + len(samples) // hop
     pitches = np.empty((count, PITCHES), np.float32)
     bands = np.empty((count, _MEL.bands), np.float32)
-    onsets = np.empty(count * TICKS_PER_FRAME, np.float32)
+    onsets = np.empty((2, count * TICKS_PER_FRAME), np.float32)
     octaves = _octave_filters(samplerate / hop / _BLOCK_FRAMES)
     mel, onset_mel = mel_filters(rate, _MEL), mel_filters(rate, _ONSET)
     step = _BLOCK_FRAMES - 2 * _MARGIN_FRAMES
@@ -68,9 +70,10 @@ def extract(samples: Floats2D, mix: Floats, samplerate: int, progress: Progress 
         ticks = slice(inner.start * TICKS_PER_FRAME, inner.stop * TICKS_PER_FRAME)
         pitches[first:last] = np.concatenate([_band_power(spectrum, *each) for each in octaves]).T[inner]
         bands[first:last] = _power(signal, _MEL)[inner] @ mel
-        rises = _rises(_power(signal, _ONSET) @ onset_mel)
-        onsets[first * TICKS_PER_FRAME : last * TICKS_PER_FRAME] = rises[ticks]
-    return Features(pitches, bands, onsets, hop, samplerate)
+        fine = _power(signal, _ONSET) @ onset_mel
+        for row, some in zip(onsets, (fine, fine[:, -_TREBLE_BANDS:]), strict=True):
+            row[first * TICKS_PER_FRAME : last * TICKS_PER_FRAME] = _rises(some)[ticks]
+    return Features(pitches, bands, onsets[0], onsets[1], hop, samplerate)
 
 
 def _spectrum(block: Floats) -> np.ndarray:

@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from graingraph.analysis.settings import Progress, no_progress
+from graingraph.analysis.settings import Progress, no_progress, stage
 from graingraph.analysis.structure.beats import Pulse, standardised
 from graingraph.analysis.structure.features import Features
 from graingraph.analysis.structure.graph import Graph
 from graingraph.analysis.structure.result import LINKS_PER_BEAT, NO_LINK, Links
-from graingraph.arrays import Doubles, Flags, Longs
+from graingraph.arrays import Doubles, Flags, Floats, Longs
 
 _SIDE_SECONDS = 1.5
 _SEARCH_SECONDS = 0.04
 _TOLERANCE_SECONDS = 0.01
-_LEAST_CORRELATION = 0.5
+_LEAST_CORRELATION, _LEAST_TREBLE_CORRELATION = 0.5, 0.3
 _PASSAGE_BEATS = 4
 # A link may be this much further than its beat's nearest, and no further than this.
 _MARGIN, _FURTHEST = 0.15, 0.6
@@ -36,7 +36,7 @@ def find_links(
     first, second, beats = repetition.pairs.first, repetition.pairs.second, pulse.beats
     lags, kept = beats[second] - beats[first], np.ones(len(first), np.bool_)
     if pulse.steady:
-        lags, kept = _aligned(features, beats[first], beats[second], progress)
+        lags, kept = _steady_lags(features, beats[first], beats[second], progress)
     sources, targets = np.concatenate([first, second]), np.concatenate([second, first])
     landings = beats[sources] + np.concatenate([lags, -lags])
     distances, nearest = np.tile(_passage_distances(repetition, len(beats)), 2), np.ones(len(beats))
@@ -59,14 +59,28 @@ def find_links(
     return links
 
 
-def _aligned(features: Features, here: Longs, there: Longs, progress: Progress) -> tuple[Longs, Flags]:
+def _steady_lags(features: Features, here: Longs, there: Longs, progress: Progress) -> tuple[Longs, Flags]:
     """The lag in samples at which the onsets around `there` best match those around `here`.
 
-    And whether to trust it: the onsets before the seam, those after it and the beats must all agree.
+    And whether to trust it: the onsets before the seam, those after it, the treble and the beats must agree.
     """
+    tolerance = _TOLERANCE_SECONDS * features.samplerate
+    (lags, before, after), match = _aligned(features, features.onsets, here, there, stage(progress, 0, 0.5))
+    doubt = np.maximum(np.abs(before - after), np.abs(lags - (there - here)))
+    # A guitar may be ahead of the drums in one verse and behind them in the next. No seam suits both then.
+    treble, treble_match = _aligned(features, features.treble_onsets, here, there, stage(progress, 0.5, 1))
+    drums = np.where(treble_match >= _LEAST_TREBLE_CORRELATION, treble[0], lags)
+    trusted = (match >= _LEAST_CORRELATION) & (np.maximum(doubt, np.abs(drums - lags)) <= tolerance)
+    return np.round((lags + drums) / 2).astype(np.int64), trusted
+
+
+def _aligned(
+    features: Features, onsets: Floats, here: Longs, there: Longs, progress: Progress
+) -> tuple[Doubles, Doubles]:
+    """Rows of lags by both sides of the seam, by the one before and by the one after; and correlations."""
     rate = features.ticks_per_second
     side, reach = max(1, round(_SIDE_SECONDS * rate)), max(1, round(_SEARCH_SECONDS * rate))
-    envelope = np.pad(standardised(features.onsets, rate), side + reach + 1)
+    envelope = np.pad(standardised(onsets, rate), side + reach + 1)
     windows = sliding_window_view(envelope, 2 * (side + reach))
     here_tick, there_tick = (np.round(beats / features.tick).astype(np.int64) for beats in (here, there))
     shifts, correlation = np.empty((3, len(here))), np.empty(len(here))
@@ -82,10 +96,7 @@ def _aligned(features: Features, here: Longs, there: Longs, progress: Progress) 
             _peak_correlation(before, fixed[:, :side], moving[:, reach, :side]),
             _peak_correlation(after, fixed[:, side:], moving[:, reach, side:]),
         )
-    lags = (there_tick - here_tick + shifts) * features.tick
-    doubt = np.maximum(np.abs(lags[1] - lags[2]), np.abs(lags[0] - (there - here)))
-    trusted = (doubt <= _TOLERANCE_SECONDS * features.samplerate) & (correlation >= _LEAST_CORRELATION)
-    return np.round(lags[0]).astype(np.int64), trusted
+    return (there_tick - here_tick + shifts) * features.tick, correlation
 
 
 def _peak_correlation(products: np.ndarray, one: np.ndarray, other: np.ndarray) -> Doubles:
