@@ -75,7 +75,7 @@ def print_quality(name: str, corpus: Corpus, classes: np.ndarray, wanted: float 
 
     met = bool(np.mean(classes[corpus.clustering.nearest] == classes) >= wanted) if wanted else None
     print_row(f"{name}, {len(classes)} sounds", ours(NEAT), "", f"nearest ≥ {wanted}" if wanted else "", met)
-    plain = scale(mfcc_statistics(corpus.paths))
+    plain = scale(mfcc_statistics(corpus.paths).astype(np.float64))
     nearest = (squareform(pdist(plain)) + np.diag(np.full(len(plain), np.inf))).argmin(axis=1)
     homes = KMeans(len(set(classes)), n_init=10, random_state=0).fit_predict(plain)
     print_row(f"{name}, MFCC statistics and k-means", figures(nearest, homes), "", "", None)
