@@ -73,6 +73,16 @@ def test_what_comes_during_a_restore_outlasts_it(client, save, tmp_path):
     assert {name: voice["parameters"]["gain"] for name, voice in voices.items()} == {"low": 0.25, "z": 0.5}
 
 
+def test_a_voice_that_is_made_during_a_restore_plays_in_the_scene_and_gets_one_answer(client, save, tmp_path):
+    scene = two_tones(client, save, tmp_path)
+    client.sync()
+    client.inbox.clear()
+    client.send_bundle([("/server/restore", scene), ("/voice/j/new", "jukebox", "low"), ("/server/sync", 1)])
+    client.wait_for("/server/synced")
+    assert client.get("j", "source") == "low"
+    assert sum(reply.arguments[:1] == ("/voice/j/new",) for reply in client.inbox) == 1
+
+
 def test_a_second_restore_ends_what_the_first_is_fading(steady, silence, daemon, client):
     client.request("/server/restore", silence, 60)
     assert level(daemon.listen(0.05)) > -15

@@ -5,6 +5,7 @@ import contextlib
 import logging
 import time
 from collections.abc import Coroutine
+from dataclasses import replace
 from functools import partial
 
 from graingraph import limits
@@ -174,13 +175,14 @@ class Dispatcher:
                 else:
                     outcome = result
         if pending:
-            self._track(sender, self._finish(sender, message.address, typical, pending, failure))
+            command = replace(typical, silent=True) if quietly else typical
+            self._track(sender, self._finish(sender, message.address, command, pending, failure))
         elif isinstance(failure, NotFound):
             raise failure
         elif not quietly:
             self._conclude(listener or sender, message.address, typical, failure or outcome)
-            if self._held.needed and must_repeat(noun, typical):
-                self._hold(sender, message, sample, answered=True)
+        if self._held.needed and must_repeat(noun, typical):
+            self._hold(sender, message, sample, answered=True)
         return True
 
     def _call(
