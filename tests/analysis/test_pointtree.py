@@ -36,3 +36,9 @@ def test_a_region_selects_what_matplotlib_finds_inside(points):
         assert (
             sorted(tree.enclosed(corners)) == np.flatnonzero(Path(corners).contains_points(points)).tolist()
         )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_region_may_have_an_edge_that_is_all_but_level(points):
+    tree, corners = point_tree(points), np.array([[0, 0], [1, 1e-44], [1, 1]])
+    assert sorted(tree.enclosed(corners)) == sorted(tree.enclosed(corners.round()))

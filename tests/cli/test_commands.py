@@ -90,11 +90,16 @@ def test_send_waits_for_the_replies_and_passes_on_a_failure(daemon, client, save
     assert send("/voice/v/pan", -0.5).returncode == 0
     replies = json.loads(send("/voice/v/get", "pan", "--json").stdout)["replies"]
     assert replies == [["/voice/v/pan", -0.5], ["/done", "/voice/v/get"]]
-    failed = send("/voice/v/pann", 1)
-    assert (failed.returncode, "did you mean 'pan'" in failed.stderr) == (1, True)
+    client.request("/server/save", tmp_path / "ours.json")
+    assert (
+        send("/server/restore", "ours.json").returncode == send("/server/save", "./new.json").returncode == 0
+    )
+    assert (tmp_path / "new.json").exists()
+    failed = send("/voice/v/speed", 1)
+    assert (failed.returncode, "did you mean 'rate'" in failed.stderr) == (1, True)
 
 
-def test_without_portaudio_the_demo_plays_on_the_silent_clock_and_its_suggestions_work(tmp_path):
+def test_without_portaudio_the_demo_plays_on_the_silent_clock_and_its_suggestions_work(tmp_path, save):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     env = {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])}
     assert json.loads(run("devices", "--json", env=os.environ | env).stdout) == {"devices": [], "inputs": []}
@@ -111,6 +116,10 @@ def test_without_portaudio_the_demo_plays_on_the_silent_clock_and_its_suggestion
         for words in suggestions:
             assert run("send", *words).returncode == 0
             assert level(daemon.listen(0.5)) > -40
+        automatic = daemon.folder / "data/automatic/0/scene.json"
+        assert not automatic.exists()
+        client.request("/buffer/own/load", save(tone(220)))
+        wait_until(automatic.exists, what="the automatic scene")
     unanswered = run("send", *words)
     assert (unanswered.returncode, "graingraph serve" in unanswered.stderr) == (1, True)
 

@@ -55,8 +55,7 @@ def test_a_voice_plays_on_if_the_search_for_its_jukebox_dies(daemon, client, sav
     client.request("/voice/v/new", "montage", "b")
     client.send("/voice/v/new", "jukebox", "b")
     client.wait_for("/voice/v/progress")
-    for worker in daemon.workers():
-        worker.kill()
+    daemon.kill_workers()
     with pytest.raises(Failure, match="worker"):
         client.sync()
     assert client.pages("/server/list")[-1] == "montage"

@@ -38,8 +38,7 @@ def test_a_killed_worker_fails_its_job_and_returns_unheard(daemon, save):
     with daemon.recording() as take:
         client.send("/buffer/b/load", save(noise(400, seed=5), "long.wav"))
         client.wait_for("/buffer/b/progress")
-        for worker in daemon.workers():
-            worker.kill()
+        daemon.kill_workers()
         with pytest.raises(Failure, match="worker process died"):
             client.sync()
         client.request("/buffer/b/load", save(noise(1), "short.wav"))

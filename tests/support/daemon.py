@@ -98,6 +98,12 @@ class Daemon:
                 found += [child] if "spawn_main" in " ".join(child.cmdline()) else []
         return found
 
+    def kill_workers(self):
+        """And wait for their end, since one that is still dying could be given the next job."""
+        for worker in (workers := self.workers()):
+            worker.kill()
+        wait_until(lambda: not any(worker.is_running() for worker in workers), what="the workers to end")
+
     @contextlib.contextmanager
     def recording(self):
         """Record the output during a block, as a `Take`."""
@@ -105,8 +111,10 @@ class Daemon:
         take = Take(self.folder / f"take{self._takes}.wav")
         with Client(self.port) as client:
             client.request("/server/record", take.path)
-            yield take
-            client.request("/server/record_stop")
+            try:
+                yield take
+            finally:
+                client.request("/server/record_stop")
         take.samples, take.rate = soundfile.read(take.path, dtype="float32", always_2d=True)
 
     def listen(self, seconds, skip=0.1):

@@ -46,8 +46,8 @@ class PointTree:
         x, y = self.points[near].T.copy()
         inside: Flags = np.zeros(len(near), np.bool_)
         for (x0, y0), (x1, y1) in zip(corners.tolist(), np.roll(corners, 1, axis=0).tolist(), strict=True):
-            if y0 != y1:
-                inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * ((x1 - x0) / (y1 - y0)))
+            # Without a division, which a nearly level edge would make overflow.
+            inside ^= ((y0 > y) != (y1 > y)) & (((x - x0) * (y1 - y0) < (y - y0) * (x1 - x0)) == (y1 > y0))
         return near[inside]
 
     def _gaps(self, indices: Ints, x: float, y: float) -> Doubles:
