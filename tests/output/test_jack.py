@@ -200,3 +200,13 @@ def test_jack_can_be_chosen_after_it_has_restarted_unseen():
         jack.start()
         client.request("/server/device", "jack")
         assert "PortAudio:out_1" in jack.run("jack_lsp")
+
+
+def test_the_first_status_has_the_block_size_of_a_device_that_is_slow_to_call():
+    with Jack(8000, 1024) as jack, Daemon(device="jack", env=jack.env) as daemon:
+        client = daemon.client()
+        assert client.status()["blocksize"] == 1024
+        client.request("/server/device", "null")
+        assert client.status()["blocksize"] == 256
+        client.request("/server/device", "jack")
+        assert client.status()["blocksize"] == 1024

@@ -70,6 +70,7 @@ class Driver(Struct):
     mixer: Mixer
     number: int
     channels: int
+    blocksize: int  # of its latest call; 0 before the first
     input: Input
     level: float  # control writes this, to fade a device in or out; the mixer's history is not touched
     level_ramp: Ramp
@@ -85,6 +86,7 @@ def callback() -> Any:
 def _callback(source: int, target: int, count: int, times: int, flags: int, driver: Driver) -> int:
     mixer, out = driver.mixer, samples_at(target, count, driver.channels)
     fill(flat(out), 0.0)
+    driver.blocksize = len(out)
     # While devices change, two may call at once. One gets silence; neither waits.
     if len(out) and load_acquire(mixer.driver) == driver.number and exchange(mixer.busy, 1) == 0:
         began, worked = seconds(mixer.meters.stopwatch), seconds(mixer.meters.work_clock)

@@ -25,6 +25,7 @@ _RETRY_SECONDS = 1.0
 _HUNG_SECONDS = 2.0
 _PATIENCE_SECONDS = 20.0
 _DRAIN_SECONDS = 0.15
+_POLL_SECONDS = 0.005
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +51,7 @@ class Output:
 
     @property
     def blocksize(self) -> int:
-        return self._current.blocksize or self._engine.mixer.meters.blocksize
+        return self._current.blocksize or self._current.driver.blocksize
 
     async def start(self, wanted: str | None, samplerate: int | None) -> None:
         """Open the first device. Only the default may fail without an error."""
@@ -170,6 +171,7 @@ class Output:
 
     async def _take(self, new: Stream | SilentClock) -> None:
         old = self._current
+        await _first_call(new)
         if isinstance(old, Stream):
             old.driver.level = 0.0
             await asyncio.sleep(_DRAIN_SECONDS)
@@ -177,3 +179,10 @@ class Output:
         self._engine.mixer.bus.samplerate = new.samplerate
         self._engine.hand_to(new.driver)
         await self._call(old.close)
+
+
+async def _first_call(output: Stream | SilentClock) -> None:
+    """A device may be slow to ask for its first block. One that never asks is left to `Output.watch`."""
+    deadline = time.monotonic() + _HUNG_SECONDS
+    while not output.driver.blocksize and time.monotonic() < deadline:
+        await asyncio.sleep(_POLL_SECONDS)
